@@ -1,0 +1,3 @@
+from rolandic.cli.main import main
+
+main()

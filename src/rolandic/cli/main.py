@@ -1,0 +1,45 @@
+"""The `rolandic` command. Command modules import heavy libraries only when they run."""
+
+import importlib
+import os
+import sys
+
+import typer
+
+from rolandic import __version__
+from rolandic.errors import RolandicError
+
+# Each names a module in this package that has a function `command`.
+COMMANDS = (
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rolandic {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
+) -> None:
+    """Turn imagined movement in live EEG into commands. Start with `rolandic demo`."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for name in COMMANDS:
+        app.command(name)(importlib.import_module(f"rolandic.cli.{name}").command)
+    return app
+
+
+def main() -> None:
+    # The matrices are small: extra BLAS threads would only spin. This must precede numpy's import.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        build_app()(prog_name="rolandic")
+    except RolandicError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

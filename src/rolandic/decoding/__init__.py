@@ -1,0 +1,1 @@
+"""From samples to commands: signal checks, features, classifiers, evidence and the model file."""

@@ -1,0 +1,1 @@
+"""The live service: acquisition, ring buffer, worker and publisher."""

@@ -1,0 +1,1 @@
+"""Cues, fitting, validation and reports."""
