@@ -1,7 +1,12 @@
 """Run the real command line in a child process."""
 
+import contextlib
+import random
+import socket
 import subprocess
 import sys
+import time
+import uuid
 
 
 def rolandic(*words, timeout=180, **options):
@@ -17,3 +22,36 @@ def assert_refused(done, *phrases):
     assert len(error.splitlines()) <= 2
     for phrase in phrases:
         assert phrase in error
+
+
+@contextlib.contextmanager
+def started(*words, **options):
+    """A command that runs in the background until the block ends."""
+    with subprocess.Popen([sys.executable, "-m", "rolandic", *map(str, words)], text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_until(condition, timeout=60):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.005)
+    return value
+
+
+def free_address():
+    """The first of three free ports in a row, below those that the system hands out by itself."""
+    while True:
+        port = random.SystemRandom().randrange(20000, 32000)
+        with contextlib.suppress(OSError), contextlib.ExitStack() as sockets:
+            for offset in range(3):
+                sockets.enter_context(socket.socket()).bind(("127.0.0.1", port + offset))
+            return f"tcp://127.0.0.1:{port}"
+
+
+def unique_name():
+    return f"test-{uuid.uuid4().hex[:8]}"

@@ -3,8 +3,19 @@ from pathlib import Path
 
 import pytest
 
+from rolandic.sources.lsl_library import LOOPBACK_CONFIG, load_lsl
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def lsl_on_loopback(tmp_path_factory):
+    """LSL broadcasts unless it is told not to. Children inherit the file, which holds even under --network."""
+    config = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
+    config.write_text(LOOPBACK_CONFIG)
+    os.environ["LSLAPICFG"] = str(config)
+    load_lsl()
 
 
 @pytest.fixture(scope="session")

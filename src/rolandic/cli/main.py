@@ -11,6 +11,11 @@ from rolandic.errors import RolandicError
 
 # Each names a module in this package that has a function `command`.
 COMMANDS = (
+    "listen",
+    "pause",
+    "resume",
+    "status",
+    "keys",
 )
 
 

@@ -1,0 +1,185 @@
+"""What a controller imports. It gives the newest message only, and nothing once that has expired.
+
+from rolandic.client import Client
+
+with Client() as bci:
+    for command in bci.commands():
+        print(command)  # "left", "right", or None for "do nothing"
+"""
+
+import asyncio
+import math
+import threading
+import time
+from collections.abc import AsyncIterator, Iterator
+from pathlib import Path
+from typing import Any, Self
+
+import zmq
+from pydantic import ValidationError
+
+from rolandic.errors import RolandicError
+from rolandic.expiry import Expiry
+from rolandic.messages import DEFAULT_ADDRESS, Message
+from rolandic.sockets import connect, side_address
+
+__all__ = ["AsyncClient", "Client", "Message", "RolandicError"]
+
+_POLL_MS = 50
+_STALL_SECONDS = 0.2
+_ANSWER_SECONDS = 2.0
+
+
+def _now() -> float:
+    # Unlike the monotonic clock of Linux, this one also counts the time a laptop was asleep.
+    return time.clock_gettime(time.CLOCK_BOOTTIME) if hasattr(time, "CLOCK_BOOTTIME") else time.monotonic()
+
+
+class Client:
+    """Connects in the background, and again whenever the service restarts. `keys` comes from `rolandic keys`."""
+
+    def __init__(self, address: str = DEFAULT_ADDRESS, keys: Path | None = None, control: str | None = None) -> None:
+        self.address, self._keys = address, keys
+        self._control = control or side_address(address, "control")
+        self._socket = connect(zmq.Context.instance(), zmq.SUB, address, keys)
+        self._changed = threading.Condition()
+        self._newest: Message | None = None
+        self._given: Message | None = None
+        self._expires = -math.inf
+        self._closed = False
+        self._thread = threading.Thread(target=self._listen, args=(_now(),), name="rolandic-client", daemon=True)
+        self._thread.start()
+
+    def latest(self) -> Message | None:
+        """The newest message, or None if it has expired. Does not wait."""
+        with self._changed:
+            return self._newest if _now() < self._expires and not self._closed else None
+
+    @property
+    def command(self) -> str | None:
+        """The command to act on now, or None for "do nothing"."""
+        message = self.latest()
+        return message.command if message else None
+
+    def receive(self, timeout: float = 0.25) -> Message | None:
+        """Wait until there is a newer message, the last one expires or `timeout` passes. Returns `latest()`."""
+        deadline = _now() + timeout
+        with self._changed:
+            while (message := self.latest()) is self._given and not self._closed and _now() < deadline:
+                self._changed.wait((min(deadline, self._expires) if message else deadline) - _now())
+            self._given = message
+            return message
+
+    def __iter__(self) -> Iterator[Message | None]:
+        """Each newest message, and None at once and then four times a second while there is no fresh one."""
+        while not self._closed:
+            yield self.receive()
+
+    def commands(self) -> Iterator[str | None]:
+        return (message.command if message else None for message in self)
+
+    def pause(self) -> dict[str, Any]:
+        """Stop all commands until `resume`. Like `resume`, returns the status."""
+        return self._ask("pause")
+
+    def resume(self) -> dict[str, Any]:
+        return self._ask("resume")
+
+    def status(self) -> dict[str, Any]:
+        return self._ask("status")
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        self._thread.join()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _listen(self, awake: float) -> None:
+        expiry, stalled = Expiry(), -math.inf
+        newest: tuple[Message, float] | None = None
+        with self._socket as socket:
+            while not self._closed:
+                frame = socket.recv() if socket.poll(0 if newest else _POLL_MS) else None
+                now = _now()
+                stalled, awake = now if now - awake > _STALL_SECONDS else stalled, now
+                if frame is not None:
+                    try:
+                        message = Message.model_validate_json(frame)
+                    except ValidationError:
+                        continue
+                    newest = message, expiry.of(message, now, prompt=now - stalled > _STALL_SECONDS)
+                elif newest:  # only now that the queue is empty
+                    with self._changed:
+                        self._newest, self._expires = newest
+                        self._changed.notify_all()
+                    newest = None
+
+    def _ask(self, action: str) -> dict[str, Any]:
+        # A socket for each request, so that one that went unanswered is not delivered to a later service.
+        with connect(zmq.Context.instance(), zmq.REQ, self._control, self._keys) as socket:
+            socket.sndtimeo = socket.rcvtimeo = round(_ANSWER_SECONDS * 1000)
+            try:
+                socket.send_json({"action": action})
+                reply: Any = socket.recv_json()
+                if reply["ok"]:
+                    return dict(reply["status"])
+                raise RolandicError(f"The service refused to {action}: {reply['error']}")
+            except (zmq.Again, ValueError, KeyError, TypeError) as error:
+                raise RolandicError(
+                    f"No Rolandic service answers at {self._control}. Start `rolandic run`, or check the address and "
+                    "--keys. From another computer, the service needs --control too."
+                ) from error
+
+
+class AsyncClient:
+    """`Client` for asyncio. Messages are received outside the event loop, so a blocked loop cannot queue them up."""
+
+    def __init__(self, address: str = DEFAULT_ADDRESS, keys: Path | None = None, control: str | None = None) -> None:
+        self.address = address
+        self._client = Client(address, keys, control)
+        self._closed = False
+
+    def latest(self) -> Message | None:
+        return self._client.latest()
+
+    @property
+    def command(self) -> str | None:
+        return self._client.command
+
+    async def receive(self, timeout: float = 0.25) -> Message | None:
+        await asyncio.to_thread(self._client.receive, timeout)
+        # The loop may have been blocked since the wait ended, so look again.
+        return self._client.receive(0)
+
+    async def __aiter__(self) -> AsyncIterator[Message | None]:
+        while not self._closed:
+            yield await self.receive()
+
+    async def commands(self) -> AsyncIterator[str | None]:
+        async for message in self:
+            yield message.command if message else None
+
+    async def pause(self) -> dict[str, Any]:
+        return await asyncio.to_thread(self._client.pause)
+
+    async def resume(self) -> dict[str, Any]:
+        return await asyncio.to_thread(self._client.resume)
+
+    async def status(self) -> dict[str, Any]:
+        return await asyncio.to_thread(self._client.status)
+
+    async def close(self) -> None:
+        self._closed = True
+        await asyncio.to_thread(self._client.close)
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
