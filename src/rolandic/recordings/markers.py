@@ -1,0 +1,49 @@
+"""Marker codes: one spelling for each, the text of Rolandic's own cues, and cues held in a channel."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from rolandic.arrays import Floats
+from rolandic.recordings.limits import check_markers
+from rolandic.recordings.recording import Marker
+
+_NUMBER = re.compile(r"[+-]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][+-]?\d{1,2})?", re.ASCII)
+_TIMED = re.compile(r"(.+)\|(\d{1,9}(?:\.\d+)?)", re.ASCII | re.DOTALL)
+# A code held for less than this is a trigger pulse, whose width says nothing about the cue's length.
+PULSE_SECONDS = 1.0
+
+
+def normal_code(code: str) -> str:
+    """`2`, `2.000` and ` 2e0` are one code. Words keep their case, and runs of spaces become one."""
+    code = " ".join(code.replace("\0", " ").split())
+    return f"{float(code) + 0.0:.15g}" if _NUMBER.fullmatch(code) and abs(float(code)) < 1e15 else code
+
+
+def marker_text(code: str, seconds: float = 0.0) -> str:
+    """A cue with its length, for streams whose markers are only text: `left|5`."""
+    if not seconds and not _TIMED.fullmatch(code):
+        return code
+    return f"{code}|{seconds:.6f}".rstrip("0").removesuffix(".")
+
+
+def parse_marker(text: str) -> tuple[str, float]:
+    """The code and its length in seconds, which is 0 if the text gives none."""
+    timed = _TIMED.fullmatch(text.strip())
+    return (normal_code(timed[1]), float(timed[2])) if timed else (normal_code(text), 0.0)
+
+
+def held_markers(values: Floats, times: Floats, name: Callable[[float], str] = "{:.15g}".format) -> list[Marker]:
+    """A marker for each run of one value other than 0, as in a status channel or a label column."""
+    if not len(values):
+        return []
+    values = np.where(np.isfinite(values), values, 0)
+    starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+    step = (times[-1] - times[0]) / max(len(times) - 1, 1)
+    lengths = np.diff(np.r_[times[starts], times[-1] + step])
+    # A single sample before a gap in the timestamps is still a pulse.
+    lengths[(lengths < PULSE_SECONDS) | (np.diff(np.r_[starts, len(values)]) == 1)] = 0
+    cues = np.flatnonzero(values[starts])
+    check_markers(len(cues))
+    return [Marker(float(times[starts[i]]), name(values[starts[i]]), round(float(lengths[i]), 9)) for i in cues]
