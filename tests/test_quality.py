@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rolandic.quality import assess, shared_advice
+from rolandic.quality import advice, assess
 from rolandic.sources.person import MONTAGE, Person, Traits
 
 SECONDS = np.arange(750) / 250
@@ -27,10 +27,10 @@ def test_each_fault_is_named():
     eeg[5, 100] = np.inf
     electrodes = assess(eeg, 250, MONTAGE[:8], 187_500)
     assert [e.verdict for e in electrodes] == ["flat", "railed", "hum", "noisy", "invalid", "invalid", "good", "good"]
-    assert shared_advice(electrodes) is None
+    assert [line.partition(":")[0] for line in advice(electrodes)] == ["C4", "C3", "FC4, CP3", "FC3", "Cz"]
 
 
 def test_a_fault_on_every_channel_names_the_common_cause():
     eeg = Person(Traits()).read(750)
-    assert "volts" in shared_advice(assess(eeg * 1e-6, 250, MONTAGE[:8], None))
-    assert "reference" in shared_advice(assess(eeg + sine(50, 500), 250, MONTAGE[:8], None))
+    assert "volts" in advice(assess(eeg * 1e-6, 250, MONTAGE[:8], None))[0]
+    assert "reference" in advice(assess(eeg + sine(50, 500), 250, MONTAGE[:8], None))[0]

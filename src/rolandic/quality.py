@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from rolandic.arrays import Floats
+from rolandic.channels import short_list
 
 Verdict = Literal["good", "hum", "noisy", "flat", "railed", "invalid"]
 
@@ -14,13 +15,12 @@ WINDOW_SECONDS = 3.0
 # Microvolts RMS. Waking EEG is 5-30, and a blink on the forehead must not condemn its electrode.
 FLAT_BELOW, NOISY_ABOVE, HUM_ABOVE = 0.5, 75.0, 50.0
 NEAR_RAIL = 0.95
-ADVICE: dict[Verdict, str] = {
-    "good": "",
-    "hum": "Mains hum: add gel, check the ground electrode, and move away from chargers and cables.",
-    "noisy": "Too large for EEG: sit still, relax the jaw, press the electrode down and fix its lead.",
-    "flat": "No signal: check that the lead is plugged in and the channel is switched on.",
-    "railed": "At the amplifier's limit, so not touching the skin: part the hair and add gel.",
-    "invalid": "Not numbers: restart the amplifier or the program that streams it.",
+_REMEDIES: dict[Verdict, str] = {
+    "railed": "at the amplifier's limit, so not touching the skin. Part the hair and add gel.",
+    "flat": "no signal. Check that the lead is plugged in and the channel is switched on.",
+    "invalid": "not numbers. Restart the amplifier or the program that streams it.",
+    "noisy": "too large for EEG. Sit still, relax the jaw, press the electrode down and fix its lead.",
+    "hum": "mains hum. Add gel, check the ground electrode, and move away from chargers and cables.",
 }
 
 
@@ -52,14 +52,18 @@ def assess(samples: Floats, rate: float, channels: Sequence[str], rail: float | 
     ]
 
 
-def shared_advice(electrodes: Sequence[Electrode]) -> str | None:
-    """A fault on every electrode at once has one cause, which is not the electrodes."""
-    if len(electrodes) < 2 or any(electrode.verdict == "good" for electrode in electrodes):
-        return None
-    levels = np.array([electrode.level for electrode in electrodes])
-    if 1e-7 < np.median(levels) < 0.1:
-        return "Every channel is far too small: the source probably sends volts or millivolts. Give its unit."
-    return "Every channel is bad: check the reference and ground electrodes first, and the battery."
+def advice(electrodes: Sequence[Electrode]) -> list[str]:
+    """What to do, one line for each kind of fault."""
+    lines = []
+    # A fault on every electrode at once has one cause, which is not the electrodes.
+    if len(electrodes) > 1 and all(electrode.verdict != "good" for electrode in electrodes):
+        if 1e-7 < np.median([electrode.level for electrode in electrodes]) < 0.1:
+            return ["Every channel is far too small: the source may send volts. Set `unit` in a profile of your own."]
+        lines.append("Every channel is bad: check the reference and ground electrodes first, and the battery.")
+    for verdict, remedy in _REMEDIES.items():
+        if names := [electrode.name for electrode in electrodes if electrode.verdict == verdict]:
+            lines.append(f"{short_list(names)}: {remedy}")
+    return lines
 
 
 def _band_levels(samples: Floats, rate: float, bands: Sequence[tuple[float, float]]) -> list[Floats]:

@@ -12,6 +12,7 @@ from rolandic.errors import RolandicError
 # Each names a module in this package that has a function `command`.
 COMMANDS = (
     "listen",
+    "dashboard",
     "pause",
     "resume",
     "status",

@@ -1,0 +1,112 @@
+"""Serves one page on loopback, to that page's own origin only."""
+
+import asyncio
+import contextlib
+import os
+import socket
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import uvicorn
+from pydantic import BaseModel, ValidationError
+from starlette.applications import Starlette
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import FileResponse, PlainTextResponse
+from starlette.routing import BaseRoute, Mount, Route, WebSocketRoute
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from rolandic.errors import RolandicError
+
+STATIC = Path(__file__).parent / "static"
+HEADERS = {
+    # No framing: another site could otherwise trick a click on Resume.
+    "content-security-policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "cross-origin-resource-policy": "same-origin",
+    "x-content-type-options": "nosniff",
+    "cache-control": "no-store",
+}
+Question = TypeVar("Question", bound=BaseModel)
+
+
+def is_own_page(scope: Scope) -> bool:
+    """The Host check defeats DNS rebinding; the Origin check, requests made by other sites and other local ports."""
+    headers = Headers(scope=scope)
+    host, origin = headers.get("host", ""), headers.get("origin")
+    if host.partition(":")[0] not in ("127.0.0.1", "localhost"):
+        return False
+    return origin == f"http://{host}" or (origin is None and scope.get("method") in ("GET", "HEAD"))
+
+
+def _guarded(app: ASGIApp) -> ASGIApp:
+    async def guard(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(HEADERS)
+            await send(message)
+
+        if is_own_page(scope):
+            await app(scope, receive, send_with_headers)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            await PlainTextResponse("Only Rolandic's own page may ask this.", 403)(scope, receive, send_with_headers)
+
+    return guard
+
+
+def live_route(question: type[Question], answer: Callable[[Question], dict[str, Any]]) -> WebSocketRoute:
+    """A socket that speaks only when asked, so that nothing old can queue up for a slow browser."""
+
+    async def converse(websocket: WebSocket) -> None:
+        await websocket.accept()
+        with contextlib.suppress(WebSocketDisconnect, RuntimeError):  # Starlette's word for a socket that has gone
+            try:
+                while True:
+                    await websocket.send_json(answer(question.model_validate_json(await websocket.receive_text())))
+            except (ValidationError, KeyError):  # KeyError: a binary frame
+                await websocket.close(1003)
+
+    return WebSocketRoute("/live", converse)
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise RolandicError(
+            f"Cannot serve the page on port {port}: {cause}. Choose another with --http-port."
+        ) from error
+
+
+@contextlib.contextmanager
+def serve_page(page: str, routes: Sequence[BaseRoute], port: int) -> Iterator[str]:
+    """Serve from a thread, and yield the address. Port 0 takes any free one."""
+    index = Route("/", lambda request: FileResponse(STATIC / page))
+    app = Starlette(routes=[index, *routes, Mount("/static", StaticFiles(directory=STATIC))])
+    config = uvicorn.Config(
+        _guarded(app),
+        interface="asgi3",
+        lifespan="off",
+        ws="websockets-sansio",
+        ws_max_size=4096,
+        ws_per_message_deflate=False,
+        proxy_headers=False,
+        log_config=None,
+        log_level="error",
+        timeout_graceful_shutdown=2,
+    )
+    server = uvicorn.Server(config)
+    with _listen(port) as listener:
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        thread = threading.Thread(target=lambda: asyncio.run(server.serve([listener])), name="web", daemon=True)
+        thread.start()
+        try:
+            yield url
+        finally:
+            server.should_exit = True
+            thread.join(5)

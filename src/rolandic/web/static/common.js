@@ -1,0 +1,49 @@
+// What both pages use. Names from the service only ever reach the page as text nodes.
+
+export const byId = (id) => document.getElementById(id);
+
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export function svg(tag, attributes, text = "") {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return element;
+}
+
+// Paths in a box of 100 by 100.
+const SYMBOLS = new Map([
+  ["left", "M86 50H16M44 20 14 50l30 30"],
+  ["right", "M14 50h70M56 20l30 30-30 30"],
+  ["hands", "M10 50h80M30 28 8 50l22 22M70 28l22 22-22 22"],
+  ["feet", "M50 14v70M20 56l30 30 30-30"],
+  ["rest", "M50 20a30 30 0 1 0 .01 0"],
+]);
+export const symbolFor = (name) => SYMBOLS.get(name.toLowerCase()) ?? "M50 14 86 50 50 86 14 50Z";
+
+export function onKey(key, action) {
+  addEventListener("keydown", (event) => {
+    const plain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat);
+    if (plain && event.key.toLowerCase() === key) action();
+  });
+}
+
+// Asks the server again and again, one question at a time, and reconnects for ever.
+// `hear` is told when its question was asked: the answer is no older than that.
+export function converse(ask, hear, pauseMs) {
+  const socket = new WebSocket(`ws://${location.host}/live`);
+  let askedAt;
+  const next = () => {
+    if (socket.readyState !== WebSocket.OPEN) return;
+    askedAt = performance.now();
+    socket.send(JSON.stringify(ask()));
+  };
+  socket.onopen = next;
+  socket.onmessage = (event) => {
+    setTimeout(next, pauseMs);
+    hear(JSON.parse(event.data), askedAt);
+  };
+  socket.onclose = () => setTimeout(() => converse(ask, hear, pauseMs), 500);
+}

@@ -1,0 +1,126 @@
+import { byId, converse, onKey, setText, symbolFor } from "./common.js";
+import { showElectrodes } from "./electrodes.js";
+import { Game } from "./game.js";
+import { Traces } from "./traces.js";
+
+const POLL_MS = 40, OLD_TRACE_SECONDS = 1;
+const STATES = {
+  ok: "✓ Live",
+  warming_up: "… Warming up",
+  artifact: "! Artifact",
+  bad_signal: "✕ Bad signal",
+  no_signal: "✕ No signal",
+  paused: "‖ Paused",
+  stopped: "■ Stopped",
+  stale: "✕ No live data",
+};
+
+const game = new Game(), traces = new Traces();
+let answer = {}, askedAt = -Infinity, liveAt = null, classes = [], steppedAt = performance.now();
+
+function hear(heard, at) {
+  [answer, askedAt] = [heard, at];
+  if (heard.scope) traces.add(heard.scope);
+  render();
+}
+
+function setClasses(names) {
+  if (JSON.stringify(names) === JSON.stringify(classes)) return;
+  classes = names;
+  const rows = names.map((name) => {
+    const row = byId("class-row").content.cloneNode(true), heading = row.querySelector("th");
+    heading.textContent = heading.title = name;
+    return row;
+  });
+  byId("classes").replaceChildren(...rows);
+  game.setCommands(names.filter((name) => name !== "rest"));
+}
+
+function setGauge(gauge, value, fullScale, text) {
+  gauge.querySelector("i").style.width = `${100 * Math.min(1, Math.max(0, (value ?? 0) / fullScale))}%`;
+  setText(gauge.querySelector("span"), value === undefined ? "–" : text(value));
+}
+
+function showDecision(message) {
+  if (message?.probabilities) setClasses(Object.keys(message.probabilities));
+  const command = message?.command ?? null, threshold = message?.threshold ?? null;
+  byId("held").classList.toggle("on", command !== null);
+  byId("command-symbol").setAttribute("d", symbolFor(command ?? "rest"));
+  setText(byId("command"), command ?? "No command");
+  setText(byId("threshold"), threshold === null ? "" : `and threshold ${threshold.toFixed(2)}`);
+  const [probabilities, evidence] = [message?.probabilities, message?.evidence].map((x) => new Map(Object.entries(x ?? {})));
+  const fullScale = threshold > 1 ? 1.5 * threshold : 1;
+  classes.forEach((name, index) => {
+    const row = byId("classes").rows[index], mark = row.querySelector("b");
+    setGauge(row.querySelector(".probability"), probabilities.get(name), 1, (value) => `${Math.round(100 * value)}%`);
+    setGauge(row.querySelector(".evidence"), evidence.get(name), fullScale, (value) => value.toFixed(2));
+    mark.hidden = threshold === null || name === "rest";
+    mark.style.left = `${(100 * threshold) / fullScale}%`;
+  });
+}
+
+function showState(message, now) {
+  const state = message?.state ?? "stale", status = message && answer.status;
+  if (document.body.dataset.state !== state) document.body.dataset.state = state;
+  const title = `${STATES[state] ?? state} – Rolandic`;
+  if (document.title !== title) document.title = title;
+  setText(byId("state"), STATES[state] ?? state);
+  setText(byId("reason"), message?.reason ?? "");
+  const figure = (value, digits, unit) => (typeof value === "number" ? value.toFixed(digits) + unit : "–");
+  setText(byId("latency"), figure(message?.latency_ms, 1, " ms"));
+  setText(byId("rate"), figure(status?.measured_rate, 1, " Hz"));
+  setText(byId("lost"), figure(status?.lost_samples, 0, ""));
+  setText(byId("source"), status?.source ?? "");
+  byId("stale").hidden = Boolean(message);
+  if (message) return;
+  const since = liveAt === null ? "" : ` for ${Math.floor((now - liveAt) / 1000)} s`;
+  const why = now - askedAt < 1000
+    ? `Nothing from the service at ${answer.address}${since}. Is “rolandic run” running?`
+    : `Nothing from the dashboard's server${since}. Is “rolandic dashboard” running?`;
+  setText(byId("stale-why"), why);
+}
+
+function showEeg(now) {
+  const scope = answer.scope, age = scope ? scope.age + (now - askedAt) / 1000 : Infinity, old = age > OLD_TRACE_SECONDS;
+  for (const id of ["eeg", "electrodes"]) byId(id).classList.toggle("old", old);
+  if (!scope) return setText(byId("eeg-note"), "No EEG yet");
+  const note = old ? `FROZEN: no EEG for ${Math.floor(age)} s` : `Last ${scope.seconds} s, ${scope.band.join("–")} Hz`;
+  setText(byId("eeg-note"), note);
+  showElectrodes(scope.electrodes, scope.advice);
+  byId("electrode-count").hidden = old;
+  traces.draw();
+}
+
+function render() {
+  // Age is counted on this page's own clock, so a frozen server or a sleeping tab cannot pass for live.
+  const now = performance.now(), message = answer.message && now - askedAt < answer.message.ttl_ms ? answer.message : null;
+  if (message) liveAt = now;
+  showState(message, now);
+  showDecision(message);
+  showEeg(now);
+  game.step(message, Math.min(0.25, (now - steppedAt) / 1000));
+  steppedAt = now;
+}
+
+async function control(action) {
+  let problem = "";
+  try {
+    problem = (await (await fetch(`/${action}`, { method: "POST", signal: AbortSignal.timeout(4000) })).json()).error ?? "";
+  } catch {
+    problem = "The dashboard's server does not answer.";
+  }
+  byId("refused").hidden = !problem;
+  setText(byId("refused"), `Could not ${action}. ${problem}`);
+}
+
+// Two buttons, not one that toggles: a hurried second press must not start the chair again.
+byId("pause").onclick = () => control("pause");
+byId("resume").onclick = () => control("resume");
+byId("restart").onclick = () => game.restart();
+byId("scale").onchange = window.onresize = () => (traces.changed = true);
+onKey("p", () => control("pause"));
+onKey("escape", () => control("pause"));
+onKey("r", () => game.restart());
+
+converse(() => ({ scope: traces.id, end: traces.end }), hear, POLL_MS);
+setInterval(() => performance.now() - steppedAt > 80 && render(), 40);
