@@ -1,0 +1,109 @@
+"""The over-complete rational-dilation wavelet transform (Bayram and Selesnick 2009), in the frequency domain.
+
+A band covers few frequencies, so products with part of a Fourier basis cost less than one inverse FFT per band.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from rolandic.arrays import Floats
+from rolandic.dsp.jit import kernel
+
+
+def band_gains(omega: Floats, p: int, q: int, s: int, levels: int) -> Floats:
+    """(levels + 1, frequencies): each band's gain, finest first, then the approximation's. Columns sum to 1."""
+    start, stop = (1 - 1 / s) * np.pi, p / q * np.pi
+    gains, remaining = [], np.ones_like(omega)
+    for level in range(levels):
+        u = np.pi * np.clip((omega * (q / p) ** level - start) / (stop - start), 0, 1)
+        low = (0.5 * (1 + np.cos(u))) ** 2 * (2 - np.cos(u))
+        gains.append(remaining * (1 - low))
+        remaining = remaining * low
+    return np.array([*gains, remaining])
+
+
+def frequencies(samples: int) -> Floats:
+    """Radians per sample of each bin of a real Fourier transform."""
+    return 2 * np.pi * np.arange(samples // 2 + 1) / samples
+
+
+@lru_cache(maxsize=4)
+def half_basis(samples: int) -> Floats:
+    """Cosines and sines, (2, bins, bins). Symmetry gives the window's second half."""
+    angles = np.outer(frequencies(samples), np.arange(samples // 2 + 1))
+    return np.array([np.cos(angles), np.sin(angles)])
+
+
+@kernel
+def _spectrum(window: Floats, basis: Floats, low: int, high: int) -> tuple[Floats, Floats]:
+    """The cosine and sine sums of bins `low` to `high`, each (bins, channels)."""
+    channels, samples = window.shape
+    even, odd = np.zeros((channels, basis.shape[1])), np.zeros((channels, basis.shape[1]))
+    for channel in range(channels):
+        even[channel, 0] = window[channel, 0]
+        for index in range(1, (samples + 1) // 2):
+            even[channel, index] = window[channel, index] + window[channel, samples - index]
+            odd[channel, index] = window[channel, index] - window[channel, samples - index]
+        if samples % 2 == 0:
+            even[channel, samples // 2] = window[channel, samples // 2]
+    return basis[0, low:high] @ even.T, basis[1, low:high] @ odd.T
+
+
+@kernel
+def _support(gains: Floats) -> tuple[int, int]:
+    low, high = 0, len(gains)
+    while low < high - 1 and gains[low] == 0:
+        low += 1
+    while high > low + 1 and gains[high - 1] == 0:
+        high -= 1
+    return low, high
+
+
+@kernel
+def _bin_share(index: int, samples: int) -> float:
+    """Bins other than zero and the Nyquist frequency stand for their mirror image too."""
+    return (1.0 if index == 0 or 2 * index == samples else 2.0) / samples
+
+
+@kernel
+def ordwt(window: Floats, gains: Floats, basis: Floats) -> Floats:
+    """(channels, samples) to (bands, channels, samples), each band rebuilt alone to full length."""
+    channels, samples = window.shape
+    cosines, sines = _spectrum(window, basis, 0, basis.shape[1])
+    out = np.empty((len(gains), channels, samples))
+    for band in range(len(gains)):
+        low, high = _support(gains[band])
+        real, imaginary = cosines[low:high].copy(), sines[low:high].copy()
+        for index in range(low, high):
+            weight = gains[band, index] * _bin_share(index, samples)
+            for channel in range(channels):
+                real[index - low, channel] *= weight
+                imaginary[index - low, channel] *= weight
+        even, odd = real.T @ basis[0, low:high], imaginary.T @ basis[1, low:high]
+        for channel in range(channels):
+            row, symmetric, mirrored = out[band, channel], even[channel], odd[channel]
+            for index in range(samples // 2 + 1):
+                row[index] = symmetric[index] + mirrored[index]
+            for index in range(np.uint64(1), np.uint64((samples + 1) // 2)):
+                row[np.uint64(samples) - index] = symmetric[index] - mirrored[index]
+    return out
+
+
+@kernel
+def ordwt_covariances(window: Floats, gains: Floats, basis: Floats) -> Floats:
+    """Each band's covariance, (bands, channels, channels), by Parseval's theorem without rebuilding the bands."""
+    channels, samples = window.shape
+    lowest, highest = _support(gains.sum(axis=0))
+    cosines, sines = _spectrum(window, basis, lowest, highest)
+    out = np.empty((len(gains), channels, channels))
+    for band in range(len(gains)):
+        low, high = _support(gains[band])
+        rows = np.empty((2 * (high - low), channels))
+        for index in range(low, high):
+            weight = gains[band, index] * np.sqrt(_bin_share(index, samples) / samples)
+            for channel in range(channels):
+                rows[2 * (index - low), channel] = weight * cosines[index - lowest, channel]
+                rows[2 * (index - low) + 1, channel] = weight * sines[index - lowest, channel]
+        np.dot(rows.T, rows, out[band])
+    return out
