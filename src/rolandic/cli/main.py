@@ -11,7 +11,12 @@ from rolandic.errors import RolandicError
 
 # Each names a module in this package that has a function `command`.
 COMMANDS = (
+    "simulate",
+    "devices",
+    "check",
+    "record",
     "listen",
+    "inspect",
     "dashboard",
     "pause",
     "resume",

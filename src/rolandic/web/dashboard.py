@@ -16,7 +16,7 @@ from rolandic.errors import RolandicError
 from rolandic.messages import DEFAULT_ADDRESS
 from rolandic.traces import TraceReader
 from rolandic.web.scope import Scope
-from rolandic.web.server import live_route, serve_page
+from rolandic.web.server import listen, live_route, serve_page
 
 
 class _Question(BaseModel):
@@ -78,10 +78,11 @@ def serve_dashboard(
 ) -> Iterator[str]:
     """Serve the dashboard of the service at `address` from background threads, and yield the page's address."""
     with (
+        listen(port) as listener,
         Client(address, keys, control) as client,
         contextlib.closing(TraceReader(address, keys)) as traces,
         contextlib.closing(_Subscriber(client, traces)) as subscriber,
     ):
         controls = [Route(path, subscriber.control, methods=["POST"]) for path in ("/pause", "/resume")]
-        with serve_page("dashboard.html", [live_route(_Question, subscriber.answer), *controls], port) as url:
+        with serve_page("dashboard.html", [live_route(_Question, subscriber.answer), *controls], listener) as url:
             yield url

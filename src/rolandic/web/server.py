@@ -73,7 +73,8 @@ def live_route(question: type[Question], answer: Callable[[Question], dict[str, 
     return WebSocketRoute("/live", converse)
 
 
-def _listen(port: int) -> socket.socket:
+def listen(port: int) -> socket.socket:
+    """Claim a port on loopback; 0 takes any free one."""
     try:
         return socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -84,8 +85,8 @@ def _listen(port: int) -> socket.socket:
 
 
 @contextlib.contextmanager
-def serve_page(page: str, routes: Sequence[BaseRoute], port: int) -> Iterator[str]:
-    """Serve from a thread, and yield the address. Port 0 takes any free one."""
+def serve_page(page: str, routes: Sequence[BaseRoute], listener: socket.socket) -> Iterator[str]:
+    """Serve from a thread, and yield the address."""
     index = Route("/", lambda request: FileResponse(STATIC / page))
     app = Starlette(routes=[index, *routes, Mount("/static", StaticFiles(directory=STATIC))])
     config = uvicorn.Config(
@@ -101,12 +102,11 @@ def serve_page(page: str, routes: Sequence[BaseRoute], port: int) -> Iterator[st
         timeout_graceful_shutdown=2,
     )
     server = uvicorn.Server(config)
-    with _listen(port) as listener:
-        url = f"http://127.0.0.1:{listener.getsockname()[1]}/"
-        thread = threading.Thread(target=lambda: asyncio.run(server.serve([listener])), name="web", daemon=True)
-        thread.start()
-        try:
-            yield url
-        finally:
-            server.should_exit = True
-            thread.join(5)
+    thread = threading.Thread(target=lambda: asyncio.run(server.serve([listener])), name="web", daemon=True)
+    url = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+    thread.start()
+    try:
+        yield url
+    finally:
+        server.should_exit = True
+        thread.join(5)

@@ -36,26 +36,26 @@ function setClasses(names) {
   game.setCommands(names.filter((name) => name !== "rest"));
 }
 
-function setGauge(gauge, value, fullScale, text) {
-  gauge.querySelector("i").style.width = `${100 * Math.min(1, Math.max(0, (value ?? 0) / fullScale))}%`;
+function setGauge(gauge, value, text) {
+  gauge.querySelector("i").style.width = `${100 * Math.min(1, Math.max(0, value ?? 0))}%`;
   setText(gauge.querySelector("span"), value === undefined ? "–" : text(value));
 }
 
 function showDecision(message) {
-  if (message?.probabilities) setClasses(Object.keys(message.probabilities));
+  const named = message?.evidence ?? message?.probabilities;
+  if (named) setClasses(Object.keys(named));
   const command = message?.command ?? null, threshold = message?.threshold ?? null;
   byId("held").classList.toggle("on", command !== null);
   byId("command-symbol").setAttribute("d", symbolFor(command ?? "rest"));
   setText(byId("command"), command ?? "No command");
   setText(byId("threshold"), threshold === null ? "" : `and threshold ${threshold.toFixed(2)}`);
   const [probabilities, evidence] = [message?.probabilities, message?.evidence].map((x) => new Map(Object.entries(x ?? {})));
-  const fullScale = threshold > 1 ? 1.5 * threshold : 1;
   classes.forEach((name, index) => {
     const row = byId("classes").rows[index], mark = row.querySelector("b");
-    setGauge(row.querySelector(".probability"), probabilities.get(name), 1, (value) => `${Math.round(100 * value)}%`);
-    setGauge(row.querySelector(".evidence"), evidence.get(name), fullScale, (value) => value.toFixed(2));
+    setGauge(row.querySelector(".probability"), probabilities.get(name), (value) => `${Math.round(100 * value)}%`);
+    setGauge(row.querySelector(".evidence"), evidence.get(name), (value) => value.toFixed(2));
     mark.hidden = threshold === null || name === "rest";
-    mark.style.left = `${(100 * threshold) / fullScale}%`;
+    mark.style.left = `${100 * threshold}%`;
   });
 }
 
