@@ -15,6 +15,8 @@ COMMANDS = (
     "devices",
     "check",
     "record",
+    "calibrate",
+    "replay",
     "listen",
     "inspect",
     "dashboard",

@@ -13,7 +13,7 @@ from rolandic.recordings.contents import Contents, Trace
 from rolandic.recordings.markers import held_markers, normal_code
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker, Recording
-from rolandic.recordings.timeline import fill_stamps, join_resets, measured_rate
+from rolandic.recordings.timeline import fill_stamps, inferred_rate, join_resets, measured_rate
 from rolandic.recordings.traces import channel_names, find_eeg, holds_cues, pick, titles
 from rolandic.recordings.units import scale_to_microvolts
 
@@ -35,21 +35,36 @@ def assemble(name: str, contents: Contents, options: ReadOptions, events: list[M
         cue_traces = pick(traces, [options.label_column], "--label-column")
     else:
         cue_traces = [] if contents.verbatim else [trace for trace in traces if holds_cues(trace)]
-    held = [marker for trace in cue_traces for marker in held_markers(trace.values, times)]
+    held = [marker for trace in cue_traces for marker in held_markers(trace.values, times, trace.words)]
     markers = held if options.label_column else markers + _not_among(held, markers, rate)
 
-    eeg = _eeg([trace for trace in traces if trace not in cue_traces], rate, options, contents.verbatim, notes)
+    candidates = traces if options.columns else [trace for trace in traces if trace not in cue_traces]
+    eeg = _eeg(candidates, rate, options, contents.verbatim, notes)
     signal = np.array([trace.values for trace in eeg], dtype=np.float64)
     notes += scale_to_microvolts(signal, rate, [trace.unit for trace in eeg], options.unit, contents.verbatim)
     if missing := np.count_nonzero(~np.isfinite(signal).all(axis=0)):
         notes.append(f"{missing:,} sample(s) have missing or infinite values.")
     cues = _tidy(markers if events is None else events, float(times.max()), notes)
-    return Recording(name, signal, rate, channel_names(eeg, options.channels), times, cues, tuple(notes), contents.rail)
+    return Recording(
+        name,
+        signal,
+        rate,
+        channel_names(eeg, options.channels),
+        times,
+        cues,
+        tuple(map(printable, notes)),
+        contents.rail,
+    )
+
+
+def printable(text: str) -> str:
+    """One harmless line, whatever the file put into it."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _rate(stated: float | None, given: float | None, stamps: Floats | None, notes: list[str]) -> float:
     measured = None if stamps is None else measured_rate(stamps)
-    rate = given if given is not None else stated or (measured and float(f"{measured:.5g}"))
+    rate = given if given is not None else stated or (None if stamps is None else inferred_rate(stamps))
     if rate is None:
         raise RolandicError("it does not state its sampling rate. Give it with --rate, for example --rate 250.")
     limits.check_rate(rate)
@@ -84,9 +99,13 @@ def _eeg(traces: list[Trace], rate: float, options: ReadOptions, verbatim: bool,
     if not traces:
         raise RolandicError("it holds cues but no EEG. Choose another recording.")
     if options.columns:
-        return pick(traces, options.columns, "--columns")
+        chosen = pick(traces, options.columns, "--columns")
+        if texts := [trace for trace in chosen if trace.words is not None]:
+            raise RolandicError(f"column {short_list(titles(texts))} holds no signal. Correct --columns.")
+        return chosen
     eeg = traces if verbatim else find_eeg(traces, rate)
-    if others := [trace for trace in traces if trace not in eeg]:
+    # A reader that knows a layout has marked its other columns; only guesses are worth a note.
+    if others := [trace for trace in traces if trace not in eeg and trace.kind != "other"]:
         notes.append(f"Not EEG, so left out: {short_list(titles(others))} (--columns overrides).")
     return eeg
 

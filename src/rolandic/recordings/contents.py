@@ -15,6 +15,7 @@ class Trace:
     unit: str = ""
     kind: str = ""  # the file's word for it, such as "EEG", "trigger" or "accelerometer"
     number: int | None = None  # its place in the file, from 1, where the reader skipped others
+    words: list[str] | None = None  # for a column of text: `values` are places in this list
 
 
 @dataclass

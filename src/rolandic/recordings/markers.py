@@ -1,7 +1,7 @@
 """Marker codes: one spelling for each, the text of Rolandic's own cues, and cues held in a channel."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,13 +11,17 @@ from rolandic.recordings.recording import Marker
 
 _NUMBER = re.compile(r"[+-]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][+-]?\d{1,2})?", re.ASCII)
 _TIMED = re.compile(r"(.+)\|(\d{1,9}(?:\.\d+)?)", re.ASCII | re.DOTALL)
+# BrainVision's spelling of a trigger number, which lives on in files converted from it.
+_STIMULUS = re.compile(r"(?:Stimulus/S ?|S (?=\d\d?$)|S(?=\d{3}$))(\d{1,3})", re.ASCII)
 # A code held for less than this is a trigger pulse, whose width says nothing about the cue's length.
 PULSE_SECONDS = 1.0
 
 
 def normal_code(code: str) -> str:
-    """`2`, `2.000` and ` 2e0` are one code. Words keep their case, and runs of spaces become one."""
+    """`2`, `2.000`, ` 2e0` and `S  2` are one code. Words keep their case, and runs of spaces become one."""
     code = " ".join(code.replace("\0", " ").split())
+    if stimulus := _STIMULUS.fullmatch(code):
+        code = stimulus[1]
     return f"{float(code) + 0.0:.15g}" if _NUMBER.fullmatch(code) and abs(float(code)) < 1e15 else code
 
 
@@ -34,7 +38,7 @@ def parse_marker(text: str) -> tuple[str, float]:
     return (normal_code(timed[1]), float(timed[2])) if timed else (normal_code(text), 0.0)
 
 
-def held_markers(values: Floats, times: Floats, name: Callable[[float], str] = "{:.15g}".format) -> list[Marker]:
+def held_markers(values: Floats, times: Floats, words: Sequence[str] | None = None) -> list[Marker]:
     """A marker for each run of one value other than 0, as in a status channel or a label column."""
     if not len(values):
         return []
@@ -46,4 +50,5 @@ def held_markers(values: Floats, times: Floats, name: Callable[[float], str] = "
     lengths[(lengths < PULSE_SECONDS) | (np.diff(np.r_[starts, len(values)]) == 1)] = 0
     cues = np.flatnonzero(values[starts])
     check_markers(len(cues))
-    return [Marker(float(times[starts[i]]), name(values[starts[i]]), round(float(lengths[i]), 9)) for i in cues]
+    codes = [words[int(value)] if words else f"{value:.15g}" for value in values[starts[cues]]]
+    return list(map(Marker, times[starts[cues]].tolist(), codes, lengths[cues].round(9).tolist()))

@@ -1,19 +1,23 @@
 """Open a recording of any format. A new format is one module with a `read` function and one line in FORMATS."""
 
+import gzip
 import importlib
 import re
 import stat
 import struct
 import warnings
 import zlib
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from rolandic.errors import RolandicError
 from rolandic.recordings import limits
-from rolandic.recordings.assembly import assemble
+from rolandic.recordings.assembly import assemble, printable
+from rolandic.recordings.events import events_beside, read_events
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Recording
 
@@ -29,48 +33,74 @@ class Format:
 
 
 FORMATS = (
-    Format("XDF", "xdf", rb"XDF:|\x1f\x8b", (".xdf", ".xdfz")),
-    Format("EDF", "edf", rb"0 {7}.{160}\d\d\D\d\d\D", (".edf",)),
+    Format("XDF", "xdf", rb"XDF:", (".xdf", ".xdfz", ".xdf.gz")),
+    Format("EDF", "edf", rb"0 {7}.{160}\d\d\D\d\d\D\d{4}\D\d\d\D\d\d", (".edf",)),
     Format("BDF", "edf", rb"\xffBIOSEMI", (".bdf",)),
+    Format("GDF", "gdf", rb"GDF \d\.\d", (".gdf",)),
+    Format("BCI2000", "bci2000", rb"(BCI2000V|HeaderLen)="),
+    Format("FIF", "fif", rb"\0\0\0d\0\0\0\x1f", (".fif", ".fif.gz")),
+    Format("BrainVision", "brainvision", rb".{0,3}Brain ?Vision[^\n]*Header", (".vhdr", ".vmrk", ".eeg")),
+    Format("EEGLAB", "eeglab", rb"(?!)", (".set", ".fdt")),
 )
+# Text in any encoding, UTF-16 included, has few control characters other than NUL.
+TEXT = Format("text", "text", rb"(?!PK\x03|MATLAB|%PDF)[^\x01\x02\x05-\x08\x0e\x0f\x10\x11]*\Z")
 
 
 def read_recording(path: Path, options: ReadOptions | None = None) -> Recording:
+    """Raises RolandicError, naming the option that would help, for a file that cannot be read as it is."""
     path, options = Path(path), options or ReadOptions()
-    kind = "recording"
-    try:
+    with _refusing(path):
         found = _identify(path)
-        kind = f"{found.name} file"
+    events, events_path = None, options.events or events_beside(path)
+    if events_path:
+        with _refusing(events_path, "events"):
+            _check_file(events_path)
+            events = read_events(events_path, options.label_column)
+        options = replace(options, label_column=None)
+    with _refusing(path, found.name):
+        contents = importlib.import_module(f"rolandic.recordings.{found.module}").read(path, options)
+        if events_path and not options.events:
+            contents.notes.append(f"The cues are those of {events_path.name}.")
+        return assemble(path.name, contents, options, events)
+
+
+@contextmanager
+def _refusing(path: Path, kind: str = "recording") -> Iterator[None]:
+    try:
         # Damaged numbers overflow; what comes of them is reported as missing values or refused.
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-            contents = importlib.import_module(f"rolandic.recordings.{found.module}").read(path, options)
-            return assemble(path.name, contents, options)
+            yield
+        return
     except RolandicError as error:
-        raise _refusal(path, str(error)) from error
+        cause = str(error)
+    except (ValueError, OverflowError, EOFError, struct.error, zlib.error, gzip.BadGzipFile) as error:
+        cause = f"it is not a sound {kind} file ({str(error)[:200]}). Copy or export it again."
     except OSError as error:
-        raise _refusal(path, f"{error.strerror or error}. Check the name.") from error
-    except MemoryError as error:
-        raise _refusal(path, "it does not fit in memory. Split it into shorter recordings.") from error
-    except (ValueError, OverflowError, struct.error, zlib.error) as error:
-        raise _refusal(path, f"it is not a sound {kind} ({str(error)[:200]}). Copy or export it again.") from error
+        cause = f"{error.strerror or error}. Check the name."
+    except MemoryError:
+        cause = "it does not fit in memory. Split it into shorter recordings."
+    raise RolandicError(printable(f"Cannot read {path}: {cause}"))
 
 
-def _refusal(path: Path, cause: str) -> RolandicError:
-    """One line, whatever the file put into it."""
-    return RolandicError("".join(c if c.isprintable() else " " for c in f"Cannot read {path}: {cause}"))
+def _check_file(path: Path) -> None:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise RolandicError("it is a folder or a device. Name a file.")
+    if not status.st_size:
+        raise RolandicError("it is empty. Choose another file.")
+    limits.check_bytes(status.st_size)
 
 
 def _identify(path: Path) -> Format:
-    status = path.stat()
-    if not stat.S_ISREG(status.st_mode):
-        raise RolandicError("it is a folder or a device. Name the recording's file.")
-    if not status.st_size:
-        raise RolandicError("it is empty. Choose another recording.")
-    limits.check_bytes(status.st_size)
+    """By content first, since files get renamed."""
+    _check_file(path)
     with path.open("rb") as file:
         head = file.read(512)
-    by_content = [found for found in FORMATS if re.match(found.signature, head, re.DOTALL)]
-    by_name = [found for found in FORMATS if path.suffix.lower() in found.suffixes]
-    if not by_content + by_name:
-        raise RolandicError(f"its format is unknown. Export it as one of: {', '.join(f.name for f in FORMATS)}.")
-    return (by_content + by_name)[0]
+    found = [known for known in FORMATS if re.match(known.signature, head, re.DOTALL)]
+    found += [known for known in FORMATS if path.name.lower().endswith(known.suffixes)]
+    if found or re.match(TEXT.signature, head):
+        return found[0] if found else TEXT
+    names = ", ".join(known.name for known in FORMATS)
+    raise RolandicError(
+        f"its format is unknown. Unpack it if it is compressed, or export it as CSV or one of: {names}."
+    )

@@ -10,6 +10,7 @@ from rolandic.recordings.recording import Marker
 # Stamps of samples that arrive in lumps step back by less than this many seconds.
 RESET_SECONDS = 1.0
 PAUSE_SECONDS = 2.0
+_USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048, 2400, 4800)
 
 
 def measured_rate(stamps: Floats) -> float | None:
@@ -17,6 +18,21 @@ def measured_rate(stamps: Floats) -> float | None:
     steps = np.diff(stamps)
     steps = steps[(steps > -RESET_SECONDS) & (steps < PAUSE_SECONDS)]
     return float(len(steps) / steps.sum()) if steps.sum() > 0 else None
+
+
+def inferred_rate(stamps: Floats) -> float | None:
+    """The rate of a file that states none. Two runs of one amplifier should give the same, despite jitter and holes."""
+    steps = np.diff(stamps)
+    if (rate := measured_rate(stamps)) is None:
+        return None
+    even = steps[np.abs(steps / np.median(steps) - 1) < 0.6]
+    if len(even) > 0.9 * len(steps) and even.min() > 0.5 * even.max():
+        rate = float(1 / even.mean())
+    if not rate < 1e9:
+        return rate
+    if abs(rate - round(rate)) < 1e-4 * rate:
+        return float(round(rate))
+    return next((float(usual) for usual in _USUAL_RATES if abs(rate / usual - 1) < 0.005), float(f"{rate:.5g}"))
 
 
 def fill_stamps(stamps: Floats) -> Floats | None:

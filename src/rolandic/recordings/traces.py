@@ -14,13 +14,13 @@ from rolandic.recordings.units import microvolts_per
 
 _CUE_WORDS = re.compile(
     r"(status|trig(ger)?s?|trg|sti(m|mulus|mulation)?|mark(er)?s?|mrk|events?|labels?|class(es)?|cues?|targets?"
-    r"|condition|annotations?|digital ?ios?)( ?(channel|code|id|value|name|type|label))?( ?\d+)?"
+    r"|condition|trial type|annotations?|digital ?ios?)( ?(channel|code|id|value|name|type|label))?( ?\d+)?"
 )
 _OTHER_WORDS = re.compile(
     r"\b([hvlr]?eog[a-z]?|e[ck]g|emg|acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]?|magnetometer|aux|misc|gsr|eda"
     r"|ppg|resp\w*|temp\w*|spo|bat|batt\w*|cnt|count\w*|index|idx|samples?|pack(et|age)\w*|seq\w*|time\w*|dt|valid\w*"
     r"|link\w*|quality|cq|rssi|digital|analog|not used|other|unnamed|epoch|trial|run|subject|session|interpolated"
-    r"|impedance|id)\b"
+    r"|impedance|id|date|duration)\b"
 )
 _EEG_KINDS = ("eeg", "exg", "signal", "data", "unknown", "")
 _NO_UNIT = ("", "?", "na", "n/a", "none", "unknown", "au", "a.u.", "raw", "counts", "adc", "-")
@@ -38,6 +38,8 @@ def holds_cues(trace: Trace) -> bool:
     """Named or typed as a trigger, and steady enough to be one."""
     if not (names_cues(trace.kind) or (names_cues(trace.label) and trace.kind != "other")):
         return False
+    if trace.words is not None:
+        return len(trace.words) <= max(len(trace.values) // 2, 8)
     return int(np.count_nonzero(np.diff(np.nan_to_num(trace.values)))) <= max(len(trace.values) // 2, 4)
 
 

@@ -10,7 +10,7 @@ from rolandic.errors import RolandicError
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "mu": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 # Typical swing within a second, in microvolts. Nothing from a scalp lies outside the outer pair, so a file there
 # is a million times off. Between the inner and the outer pair it could be a thousand times off.
-IMPOSSIBLY_SMALL, SMALL, LARGE, IMPOSSIBLY_LARGE = 1e-3, 0.1, 2_000.0, 500_000.0
+IMPOSSIBLY_SMALL, SMALL, LARGE, IMPOSSIBLY_LARGE = 1e-3, 0.1, 10_000.0, 500_000.0
 
 
 def microvolts_per(unit: str) -> float | None:
