@@ -25,3 +25,23 @@ def shared_eeg():
     if not folder.is_dir():
         pytest.skip("needs ../shared/eeg")
     return folder
+
+
+@pytest.fixture(scope="session")
+def calibration():
+    """The default method, calibrated on the default simulated person: left, right and rest."""
+    from rolandic.decoding.recipe import load_recipe
+    from rolandic.sources.person import Traits, cued_recording
+    from rolandic.training.calibrate import calibrate
+    from rolandic.training.cues import CueSpec
+
+    return calibrate([cued_recording(Traits(), trials=20)], CueSpec(), load_recipe())
+
+
+@pytest.fixture(scope="session")
+def model_path(calibration, tmp_path_factory):
+    from rolandic.decoding.model import save_model
+
+    path = tmp_path_factory.mktemp("model") / "simulated.model"
+    save_model(calibration.model, path)
+    return path

@@ -20,6 +20,8 @@ COMMANDS = (
     "listen",
     "inspect",
     "dashboard",
+    "wheelchair",
+    "game",
     "pause",
     "resume",
     "status",

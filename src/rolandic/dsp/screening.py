@@ -59,3 +59,11 @@ def excess_power(power: Floats, floors: Floats, usual: Floats, step: float) -> F
             out[2 * band] = max(out[2 * band], excess)
             out[2 * band + 1] += excess / channels
     return out
+
+
+@kernel
+def most_unlike(values: Floats, usual: Floats) -> tuple[int, float]:
+    """Where positive values differ most from their usual ones by ratio, and that ratio."""
+    ratios = values / usual
+    high, low = np.argmax(ratios), np.argmin(ratios)
+    return (int(high), ratios[high]) if ratios[high] * ratios[low] >= 1 else (int(low), ratios[low])

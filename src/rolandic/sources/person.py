@@ -114,7 +114,8 @@ class Person:
         """Begin an artifact at the next sample."""
         wave = self._artifact_wave(artifact)
         length = max(wave.shape[1], self._pending.shape[1])
-        self._pending = sum(np.pad(part, ((0, 0), (0, length - part.shape[1]))) for part in (wave, self._pending))
+        self._pending = np.pad(self._pending, ((0, 0), (0, length - self._pending.shape[1])))
+        self._pending[:, : wave.shape[1]] += wave
 
     def read(self, samples: int) -> Floats:
         """The next samples, in microvolts, shaped (channels, samples)."""

@@ -1,0 +1,1 @@
+"""Classifiers: fitted with any library, applied from plain arrays."""

@@ -1,0 +1,109 @@
+"""From each window's scores to a command: a leaky average against a threshold."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Floats, Ints
+from rolandic.decoding.timing import DECISIONS_PER_SECOND
+from rolandic.dsp.jit import kernel
+from rolandic.tomlfiles import Settings
+
+RELEASE_MARGIN = 0.03
+# Re-centring assumes a mix of classes, and would slowly turn any lasting state into "average". So the part of a
+# score that it absorbs is given back while a command is held for this long, and once there has been none for a while.
+HELD_FROM, HELD_UNTIL, RESTING_FROM = 3.0, 30.0, 20.0
+# What a decision allows.
+BROKEN, SPOILT, WATCHING, ACTING = range(4)
+
+
+class Thresholds(Settings):
+    temperature: float = Field(default=1.0, gt=0)
+    time_constant: float = Field(default=0.75, gt=0)
+    threshold: float = Field(default=1.0, gt=0, le=1)
+
+    def shifted(self, sensitivity: float, classes: int) -> "Thresholds":
+        """Each step of sensitivity divides by 1.5 the odds of the threshold's place between guessing and certainty."""
+        guess = 1 / classes
+        place = (self.threshold - guess) / (1 - guess)
+        place /= place + (1 - place) * 1.5**sensitivity
+        return self.model_copy(update={"threshold": guess + place * (1 - guess)}) if sensitivity else self
+
+
+class Rule(NamedTuple):
+    temperature: float
+    leak: float
+    threshold: float
+    rest: int  # the rest class's index, or -1
+    typical: Floats  # (classes, classes): the mean scores during each class
+
+
+def make_rule(thresholds: Thresholds, rest: int, typical: Floats) -> Rule:
+    leak = 1 - np.exp(-1 / (DECISIONS_PER_SECOND * thresholds.time_constant))
+    return Rule(thresholds.temperature, float(leak), thresholds.threshold, rest, typical)
+
+
+@kernel
+def new_state(classes: int) -> tuple[Floats, Ints]:
+    """Rows of evidence, absorbed scores and room to work; and the class held (or -1) with the hops it has lasted."""
+    return np.zeros((3, classes)), np.array([-1, 0])
+
+
+@kernel
+def _softmax(values: Floats, temperature: float) -> None:
+    top, total = values.max(), 0.0
+    for index in range(len(values)):
+        values[index] = np.exp((values[index] - top) / temperature)
+        total += values[index]
+    values /= total
+
+
+@kernel
+def _lasting_class(held: int, hops: int, rest: int) -> int:
+    seconds = hops / DECISIONS_PER_SECOND
+    if held >= 0:
+        return held if HELD_FROM < seconds < HELD_UNTIL else -1
+    return rest if seconds > RESTING_FROM else -1
+
+
+@kernel
+def advance(rule: Rule, levels: Floats, holding: Ints, scores: Floats, allows: int, share: float) -> int:
+    """Take in one decision and return the class now held, or -1. `share` is what re-centring learnt from it."""
+    evidence, absorbed, probabilities = levels[0], levels[1], levels[2]
+    held = holding[0]
+    if allows < WATCHING:
+        evidence *= 0.0 if allows == BROKEN else 1 - rule.leak
+    else:
+        lasting = _lasting_class(held, holding[1], rule.rest)
+        for index in range(len(scores)):
+            probabilities[index] = scores[index] + absorbed[index]
+            absorbed[index] += share * ((rule.typical[lasting, index] if lasting >= 0 else 0.0) - absorbed[index])
+        _softmax(probabilities, rule.temperature)
+        for index in range(len(scores)):
+            evidence[index] += rule.leak * (probabilities[index] - evidence[index])
+    best = int(np.argmax(evidence))
+    if allows != ACTING or (held >= 0 and (best != held or evidence[held] < rule.threshold - RELEASE_MARGIN)):
+        held = -1
+    elif held < 0 and best != rule.rest and evidence[best] > rule.threshold:
+        held = best
+    holding[1] = holding[1] + 1 if held == holding[0] else 0
+    holding[0] = held
+    return held
+
+
+@kernel
+def commands_for(rule: Rule, scores: Floats, allows: Ints, shares: Floats) -> Ints:
+    """The class held after each of a session's decisions, as `Decoder` would hold it."""
+    levels, holding = new_state(scores.shape[1])
+    out = np.empty(len(scores), dtype=np.int64)
+    for hop in range(len(scores)):
+        out[hop] = advance(rule, levels, holding, scores[hop], allows[hop], shares[hop])
+    return out
+
+
+@kernel
+def probabilities_of(scores: Floats, temperature: float) -> Floats:
+    out = scores.copy()
+    _softmax(out, temperature)
+    return out

@@ -1,0 +1,1 @@
+"""Features: each turns one window into numbers."""

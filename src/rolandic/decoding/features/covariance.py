@@ -1,0 +1,86 @@
+"""The three views of `wavelet-tangent`, each a stack of covariance matrices."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Ints
+from rolandic.decoding.features.wavelets import OrdwtFeature, OrthogonalWavelet, level_band, scaling_filter
+from rolandic.decoding.parts import CovarianceFeature, Extractor, Montage, Params
+from rolandic.dsp.autoregression import delay_covariance
+from rolandic.dsp.modwt import modwt_covariances
+from rolandic.dsp.ordwt import half_basis, ordwt_covariances
+from rolandic.dsp.tangent import shrink
+from rolandic.errors import RolandicError
+
+
+class _Shrunk(CovarianceFeature):
+    shrinkage: float = Field(default=0.01, gt=0, lt=1)
+
+
+def _pair_names(rows: Sequence[str], band: str) -> list[str]:
+    return [f"{first} {second} {band}" for index, first in enumerate(rows) for second in rows[index:]]
+
+
+def _within(centres: Sequence[float], band: tuple[float, float]) -> Ints:
+    inside = np.flatnonzero([band[0] <= centre <= band[1] for centre in centres])
+    if not len(inside):
+        raise RolandicError(f"No wavelet band lies within {band[0]:g}-{band[1]:g} Hz. Widen the band in the recipe.")
+    return inside
+
+
+class ModwtCovariance(_Shrunk):
+    wavelet: OrthogonalWavelet = "db4"
+    band: tuple[float, float] = (6.0, 32.0)  # takes the levels that are centred in it
+
+    def _levels(self, montage: Montage) -> Ints:
+        return 1 + _within([montage.rate / 2 ** (level + 0.5) for level in range(1, 12)], self.band)
+
+    def extractor(self, montage: Montage, params: Params) -> Extractor:
+        scaling, levels = scaling_filter(self.wavelet), self._levels(montage)
+        first, last, shrinkage = int(levels[0]), int(levels[-1]), self.shrinkage
+        return lambda window: shrink(modwt_covariances(window, scaling, first, last), shrinkage)
+
+    def names(self, montage: Montage) -> list[str]:
+        bands = [level_band(montage.rate, level) for level in self._levels(montage)]
+        return [name for band in bands for name in _pair_names(montage.channels, band)]
+
+
+class OrdwtCovariance(_Shrunk, OrdwtFeature):
+    band: tuple[float, float] = (8.0, 32.0)  # takes the bands that peak in it
+
+    def extractor(self, montage: Montage, params: Params) -> Extractor:
+        gains = self.gains(montage)[_within(list(self.peaks(montage)), self.band)]
+        basis, shrinkage = half_basis(montage.samples), self.shrinkage
+        return lambda window: shrink(ordwt_covariances(window, gains, basis), shrinkage)
+
+    def names(self, montage: Montage) -> list[str]:
+        peaks = self.peaks(montage)
+        bands = [f"{peak:.3g} Hz" for peak in peaks[_within(list(peaks), self.band)]]
+        return [name for band in bands for name in _pair_names(montage.channels, band)]
+
+
+class DelayCovariance(_Shrunk):
+    """The signal stacked with delayed copies, which holds what determines a multichannel AR model."""
+
+    delay_seconds: float = Field(default=0.012, gt=0, le=0.04)
+    copies: int = Field(default=6, ge=1, le=16)  # at most
+    rows: int = Field(default=33, ge=2)  # copies are dropped, down to two, until the stack has no more rows than this
+
+    def _copies(self, montage: Montage) -> int:
+        return min(self.copies, max(2, self.rows // len(montage.channels)))
+
+    def extractor(self, montage: Montage, params: Params) -> Extractor:
+        copies, step, shrinkage = (
+            self._copies(montage),
+            max(1, round(self.delay_seconds * montage.rate)),
+            self.shrinkage,
+        )
+        if copies * step >= montage.samples:
+            raise RolandicError("The delays are longer than the window. Use fewer copies in the recipe.")
+        return lambda window: shrink(delay_covariance(window, copies, step), shrinkage)
+
+    def names(self, montage: Montage) -> list[str]:
+        rows = [f"{label} lag{copy}" for copy in range(self._copies(montage)) for label in montage.channels]
+        return _pair_names(rows, "covariance")

@@ -1,0 +1,140 @@
+"""The model file: a zip of a JSON manifest and plain arrays. Opening one runs no code from it."""
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from rolandic import __version__
+from rolandic.decoding.evidence import Thresholds
+from rolandic.decoding.parts import REST, Montage, Params
+from rolandic.decoding.recipe import Recipe
+from rolandic.errors import RolandicError
+from rolandic.textfiles import write_whole
+from rolandic.tomlfiles import describe_invalid
+
+FORMAT, VERSION = "rolandic-model", 1
+MAX_BYTES = 2_000_000_000
+RATE_MATCH = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    recipe: Recipe
+    classes: tuple[str, ...]
+    rate: float
+    layout: tuple[str, ...]  # every channel at calibration
+    channels: tuple[str, ...]  # those that it needs
+    montage: Montage  # what its features see
+    thresholds: Thresholds = field(default_factory=Thresholds)
+    usable: bool = False
+    validation: dict[str, Any] = field(default_factory=dict)
+    recordings: tuple[dict[str, str], ...] = ()  # the name and SHA-256 of the samples of each
+    arrays: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def commands(self) -> tuple[str, ...]:
+        return tuple(name for name in self.classes if name != REST)
+
+    @property
+    def rest_index(self) -> int:
+        return self.classes.index(REST) if REST in self.classes else -1
+
+    def check_rate(self, rate: float, source: str) -> None:
+        if not math.isclose(rate, self.rate, rel_tol=RATE_MATCH):
+            raise RolandicError(
+                f"{source} runs at {rate:g} Hz, but the model was calibrated at {self.rate:g} Hz. "
+                "Set the amplifier to that rate, or calibrate again."
+            )
+
+
+_MANIFEST = TypeAdapter(Model)
+
+
+def save_model(model: Model, path: Path) -> None:
+    manifest = {"format": FORMAT, "version": VERSION, "written_by": __version__}
+    manifest |= _MANIFEST.dump_python(model, mode="json", exclude={"arrays"})
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("manifest.json", json.dumps(manifest, indent=1))
+        for name, array in model.arrays.items():
+            stored = io.BytesIO()
+            np.save(stored, array, allow_pickle=False)
+            archive.writestr(f"{name}.npy", stored.getvalue())
+    write_whole(Path(path), content.getvalue())
+
+
+def load_model(path: Path) -> Model:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise ValueError("too large")
+            manifest = json.loads(archive.read("manifest.json"))
+            _check_version(manifest, path)
+            arrays = {
+                name[:-4]: _read_array(archive.read(name)) for name in archive.namelist() if name.endswith(".npy")
+            }
+        model = _MANIFEST.validate_python(manifest | {"arrays": arrays})
+        _check_shapes(model, arrays)
+        return model
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise RolandicError(f"Cannot read {path}: {error.strerror}. Make a model with `rolandic calibrate`.") from error
+    except ValidationError as error:
+        raise RolandicError(f"The model {path} cannot be used: {describe_invalid(error)}.") from error
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        OSError,
+        EOFError,
+        LookupError,
+        TypeError,
+        ValueError,
+        RuntimeError,
+    ) as error:
+        raise RolandicError(f"{path} is damaged or is no Rolandic model. Restore it, or calibrate again.") from error
+
+
+def _check_version(manifest: dict[str, Any], path: Path) -> None:
+    if manifest["format"] != FORMAT:
+        raise ValueError("another format")
+    if manifest["version"] > VERSION:
+        raise RolandicError(
+            f"{path} is from a newer version of Rolandic (model format {manifest['version']}; this one reads up to "
+            f"{VERSION}). Upgrade Rolandic."
+        )
+
+
+def _read_array(stored: bytes) -> Any:
+    try:
+        array = np.load(io.BytesIO(stored), allow_pickle=False)
+    except MemoryError as error:
+        raise ValueError("an array's header claims more than it holds") from error
+    if array.dtype.kind not in "biuf" or np.isnan(array).any():
+        raise ValueError("not numbers")
+    return array.copy(order="C")
+
+
+def _check_shapes(model: Model, arrays: Params) -> None:
+    """Kernels do not check their bounds."""
+    channels, classes = len(model.channels), len(model.classes)
+    expected = {
+        "projection": (len(model.montage.channels), channels),
+        "taper": (model.montage.samples,),
+        "usual_power": (channels,),
+        "burst_limits": (6,),
+        "typical_scores": (classes, classes),
+        "filters/broad": (len(arrays["filters/broad"]), 6),
+        "filters/band": (len(arrays["filters/band"]), 6),
+        "filters/bursts": (3, arrays["filters/bursts"].shape[1], 6),
+    }
+    if any(arrays[name].shape != shape for name, shape in expected.items()) or not set(model.channels) <= {
+        *model.layout
+    }:
+        raise ValueError("the arrays do not match the manifest")

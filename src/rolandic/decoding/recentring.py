@@ -1,0 +1,36 @@
+"""Following the drift of the EEG's covariance, with no labels."""
+
+import numpy as np
+
+from rolandic.arrays import Floats
+from rolandic.decoding.timing import DECISIONS_PER_SECOND
+from rolandic.dsp.tangent import move_whiteners, tangent_vector
+
+PRIOR_SECONDS = 5.0  # the calibration's reference counts as this much of the new session
+MEMORY_SECONDS = 120.0
+HOPS_PER_MOVE = 16
+
+
+def learning_share(clean_hops: int) -> float:
+    """The share of the reference that one clean window replaces: a running mean at first, then a slow leak."""
+    return 1 / min(DECISIONS_PER_SECOND * PRIOR_SECONDS + clean_hops, DECISIONS_PER_SECOND * MEMORY_SECONDS)
+
+
+class Reference:
+    """One feature's reference matrices. Steps towards each window are gathered and taken together, which is cheaper."""
+
+    def __init__(self, whiteners: Floats) -> None:
+        self._whiteners = whiteners
+        self._step = np.zeros_like(tangent_vector(whiteners, whiteners))
+
+    def centre(self, covariances: Floats, share: float) -> Floats:
+        vector = tangent_vector(covariances, self._whiteners)
+        self._step += share * vector
+        return vector
+
+    def move(self) -> None:
+        self._whiteners = move_whiteners(self._whiteners, self._step)
+        self.forget_step()
+
+    def forget_step(self) -> None:
+        self._step[:] = 0

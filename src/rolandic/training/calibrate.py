@@ -1,0 +1,79 @@
+"""From cued recordings to a model: cross-validate, choose thresholds, then fit on everything."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rolandic.arrays import Ints
+from rolandic.decoding.model import Model
+from rolandic.decoding.recipe import Recipe
+from rolandic.recordings.recording import Recording
+from rolandic.training.cues import CueSpec
+from rolandic.training.dataset import Dataset, Study, gather, prepare
+from rolandic.training.fitting import compute_shared, fit_model, shared_work
+from rolandic.training.folds import Split, calibration_split
+from rolandic.training.held_out import Stretch, fit_and_replay
+from rolandic.training.validation import Validation, validate
+from rolandic.training.workers import Workers
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    model: Model
+    validation: Validation
+    dataset: Dataset
+
+
+def calibrate(
+    recordings: Sequence[Recording],
+    cues: CueSpec,
+    recipe: Recipe,
+    false_per_minute: float = 1.0,
+    workers: Workers | None = None,
+) -> Calibration:
+    workers = workers or Workers()
+    study = gather(recordings, cues, workers.say)
+    dataset = ready_dataset(study, recipe, workers)
+    jobs = [partial(fit_model, dataset, np.arange(len(study.trials))), *fold_jobs(dataset, calibration_split(study))]
+    model, *folds = workers.run(f"Fitting {recipe.name}", jobs)
+    validation = validate(study, [stretch for fold in folds for stretch in fold], false_per_minute)
+    return Calibration(finish_model(model, validation, validation.figures()), validation, dataset)
+
+
+def ready_dataset(study: Study, recipe: Recipe, workers: Workers) -> Dataset:
+    """The dataset, with the features that no fold changes already computed."""
+    workers.progress("Filtering", 0, 1)
+    dataset = prepare(study, recipe, workers.say)
+    shared = shared_work(dataset)
+    values = workers.run(f"Features of {recipe.name}", [partial(compute_shared, dataset, *key) for key in shared])
+    dataset.computed.update(zip(shared, values, strict=True))
+    return dataset
+
+
+def fold_jobs(dataset: Dataset, split: Split) -> list[partial[Any]]:
+    among: Ints = np.concatenate(split)
+    return [partial(fit_and_replay, dataset, np.setdiff1d(among, fold), fold, i) for i, fold in enumerate(split)]
+
+
+def cross_validate(dataset: Dataset, split: Split, workers: Workers) -> list[Stretch]:
+    folds = workers.run(f"Testing {dataset.recipe.name}", fold_jobs(dataset, split))
+    return [stretch for fold in folds for stretch in fold]
+
+
+def finish_model(model: Model, validation: Validation, figures: dict[str, Any]) -> Model:
+    recordings = tuple(
+        {"name": recording.name, "sha256": hashlib.sha256(np.ascontiguousarray(recording.signal).data).hexdigest()}
+        for recording in validation.study.recordings
+    )
+    return replace(
+        model,
+        thresholds=validation.thresholds,
+        usable=figures["usable"],
+        validation=figures,
+        recordings=recordings,
+        arrays=model.arrays | {"typical_scores": validation.search.typical},
+    )
