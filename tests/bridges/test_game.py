@@ -1,0 +1,134 @@
+import contextlib
+import importlib.util
+import os
+import re
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from commands import assert_refused, free_address, rolandic, started, wait_until
+from publishing import Repeater, message
+
+from rolandic.bridges.game import Player, parse_bindings
+from rolandic.bridges.gamepad import Gamepad
+from rolandic.errors import RolandicError
+
+needs_pynput = pytest.mark.skipif(not importlib.util.find_spec("pynput"), reason="needs the `keys` extra")
+
+
+def played(bindings, *messages):
+    device = mock.Mock()
+    player = Player(device, parse_bindings(bindings))
+    for step, each in enumerate(messages):
+        player.step(each, step / 16)
+    return " ".join(("+" if name == "press" else "-") + control for name, (control,), _ in device.method_calls)
+
+
+def test_holding_follows_the_command():
+    left, right = message(), message(command="right", command_id=2)
+    blink = message(state="artifact", command=None)
+    assert played("left=a,right=d", left, left, left, right, None, right, blink) == "+a -a +d -d +d -d"
+    assert played("left=a", left, right, right) == "+a -a"
+
+
+def test_a_command_taps_once_even_across_a_silence():
+    first, second, restarted = message(), message(command_id=2), message(command_id=2, run="b")
+    assert played("left=a:tap", *[first] * 5) == "+a -a"
+    assert played("left=a:tap", first, None, first, first) == "+a -a"
+    assert played("left=a:tap", first, second, restarted, None) == "+a -a +a -a +a -a"
+
+
+class Window:
+    """A real X window, xev, and the keys that it has been sent."""
+
+    def __init__(self, log, environment):
+        self.log, self.environment = log, environment
+
+    def keys(self):
+        events = re.findall(r"Key(Press|Release) event.*?keysym \w+, (\w+)\)", self.log.read_text(), re.DOTALL)
+        return [("+" if kind == "Press" else "-") + key for kind, key in events]
+
+    def last_is(self, key):
+        return self.keys()[-1:] == [key]
+
+
+@pytest.fixture
+def window(tmp_path):
+    if not (shutil.which("Xvfb") and shutil.which("xev")):
+        pytest.skip("needs Xvfb and xev (Debian: xvfb, x11-utils)")
+    with contextlib.ExitStack() as stack:
+
+        def start(*words, **options):
+            process = stack.enter_context(subprocess.Popen(words, text=True, **options))
+            stack.callback(process.terminate)
+            return process
+
+        # -r turns off key repeat.
+        server = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-r", "-screen", "0", "320x240x8"]
+        environment = os.environ | {"DISPLAY": ":" + start(*server, stdout=subprocess.PIPE).stdout.readline().strip()}
+        log = tmp_path / "xev.log"
+        start("xev", "-geometry", "320x240+0+0", env=environment, stdout=stack.enter_context(log.open("w")))
+        wait_until(lambda: "Expose" in log.read_text())
+        yield Window(log, environment)
+
+
+@needs_pynput
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=lambda number: number.name)
+def test_a_window_gets_held_keys_and_their_release_on_silence_and_exit(window, ending):
+    address = free_address()
+    with started("game", address, env=window.environment) as bridge:
+        with Repeater(address):
+            wait_until(lambda: window.last_is("+Left"))
+        wait_until(lambda: window.last_is("-Left"))
+        with Repeater(address, run="b", command="right"):
+            wait_until(lambda: window.last_is("+Right"))
+            bridge.send_signal(ending)
+            assert bridge.wait(30) == 0
+        wait_until(lambda: window.last_is("-Right"))
+
+
+@needs_pynput
+def test_a_window_gets_one_real_tap_for_each_command(window):
+    address = free_address()
+    with (
+        started("game", address, "--map", "left=a,right=Space", "--tap", env=window.environment),
+        Repeater(address) as service,
+    ):
+        wait_until(lambda: window.last_is("-a"))
+        count = service.count
+        wait_until(lambda: service.count > count + 15)
+        service.fields = {"command": "right", "command_id": 2}
+        wait_until(lambda: window.last_is("-space"))
+    assert window.keys() == ["+a", "-a", "+space", "-space"]
+    # Games ignore events that X marks as sent by another program.
+    assert "synthetic YES" not in window.log.read_text()
+
+
+@needs_pynput
+def test_mistakes(window):
+    address = free_address()
+    assert_refused(rolandic("game", address, "--map", "left=banana", env=window.environment), "no key 'banana'")
+    headless = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
+    assert_refused(rolandic("game", address, env=headless), "DISPLAY")
+
+
+def test_the_events_that_the_gamepad_would_send_to_the_kernel(monkeypatch):
+    evdev = pytest.importorskip("evdev", reason="needs the `gamepad` extra")
+    kernel = mock.create_autospec(evdev.UInput)
+    monkeypatch.setattr(evdev, "UInput", kernel)
+    pad = Gamepad(["left", "a"])
+    pad.press("left")
+    pad.release("left")
+    pad.press("a")
+    assert [call.args for call in kernel.return_value.write.call_args_list] == [(3, 0, -32767), (3, 0, 0), (1, 304, 1)]
+    assert kernel.return_value.syn.call_count == 3
+
+
+@pytest.mark.skipif(Path("/dev/uinput").exists(), reason="this machine has uinput")
+def test_a_gamepad_without_uinput_is_refused_with_the_remedy():
+    pytest.importorskip("evdev", reason="needs the `gamepad` extra")
+    with pytest.raises(RolandicError, match="modprobe uinput"):
+        Gamepad(["a"])

@@ -1,0 +1,154 @@
+"""The real command, between a real publisher and the simulated chair."""
+
+import contextlib
+import itertools
+import os
+import signal
+import socket
+import subprocess
+import time
+
+import pytest
+from commands import assert_refused, free_address, rolandic, started, wait_until
+from publishing import Repeater
+from simulated_chair import SimulatedChair
+
+from rolandic.bridges.chair_link import serial_link, udp_link
+from rolandic.errors import RolandicError
+
+COMMAND_IDS = itertools.count(1)
+
+
+@contextlib.contextmanager
+def riding(udp=False, stdin=subprocess.PIPE):
+    address = free_address()
+    with (
+        SimulatedChair(udp) as chair,
+        Repeater(address, command=None) as service,
+        started("wheelchair", address, *chair.options, "--ramp", 0.1, stdin=stdin) as bridge,
+    ):
+        wait_until(lambda: chair.now.mode == "S")
+        yield chair, service, bridge
+
+
+def order(bridge, word):
+    print(word, file=bridge.stdin, flush=True)
+
+
+def set_off(chair, service, arm):
+    """Tries again, since on a loaded machine the bridge rightly disarms when it is held up."""
+
+    def turning():
+        if chair.now.mode != "D":
+            arm()
+        service.fields = {"command": "left", "command_id": next(COMMAND_IDS)}
+        time.sleep(0.1)
+        return chair.now[1:] == ("D", 0, -300)
+
+    wait_until(turning)
+
+
+def stays_still(chair, service):
+    since, count = len(chair.history), service.count
+    service.fields = {"command": "left", "command_id": next(COMMAND_IDS)}
+    wait_until(lambda: service.count > count + 15)
+    return not any(change.moving for change in chair.history[since - 1 :])
+
+
+@pytest.mark.parametrize("udp", [False, True], ids=["serial", "udp"])
+def test_a_ride_with_a_fault_an_emergency_stop_and_an_exit(udp):
+    with riding(udp) as (chair, service, bridge):
+        assert stays_still(chair, service)
+        set_off(chair, service, lambda: order(bridge, "arm"))
+        assert chair.heading < 0
+
+        service.fields = {"state": "bad_signal", "command": None}
+        wait_until(lambda: chair.now.mode == "S")
+        assert stays_still(chair, service)
+        set_off(chair, service, lambda: order(bridge, "arm"))
+
+        order(bridge, "stop")
+        wait_until(lambda: chair.now.mode == "E")
+        order(bridge, "arm")
+        assert stays_still(chair, service)
+        order(bridge, "reset")
+        set_off(chair, service, lambda: order(bridge, "arm"))
+
+        since = len(chair.history)
+        bridge.terminate()
+        assert bridge.wait(30) == 0
+        wait_until(lambda: chair.now.mode is None)
+        assert "S" in [change.mode for change in chair.history[since - 1 :]]
+
+
+def test_the_dead_man_stops_the_chair_when_the_bridge_freezes():
+    with riding(stdin=subprocess.DEVNULL) as (chair, service, bridge):
+        set_off(chair, service, lambda: bridge.send_signal(signal.SIGUSR1))
+        bridge.send_signal(signal.SIGSTOP)
+        wait_until(lambda: chair.now.mode is None)
+        since = len(chair.history)
+        bridge.send_signal(signal.SIGCONT)
+        wait_until(lambda: chair.now.mode == "S")
+        assert stays_still(chair, service)
+        assert not any(change.moving for change in chair.history[since:])
+
+
+def test_single_keys_in_a_terminal():
+    keyboard, terminal = os.openpty()
+    with riding(stdin=terminal) as (chair, service, _):
+        set_off(chair, service, lambda: os.write(keyboard, b"a"))
+        os.write(keyboard, b"\x1b[A")  # the up arrow, which is any other key
+        wait_until(lambda: chair.now.mode == "E")
+    os.close(keyboard)
+    os.close(terminal)
+
+
+def send_until(link, troubled):
+    clock = itertools.count()
+    wait_until(lambda: link.send(b"x" * 100, next(clock)) or bool(link.trouble) == troubled)
+
+
+def test_an_unplugged_port_is_reported_and_reopened(tmp_path):
+    port = tmp_path / "chair"
+    with SimulatedChair() as chair:
+        port.symlink_to(chair.options[1])
+        link = serial_link(str(port), 115_200)
+        send_until(link, troubled=False)
+        port.unlink()
+    send_until(link, troubled=True)
+    with SimulatedChair() as chair:
+        port.symlink_to(chair.options[1])
+        send_until(link, troubled=False)
+        link.close()
+
+
+def test_a_port_that_is_not_read_is_a_fault():
+    chair, port = os.openpty()
+    link = serial_link(os.ttyname(port), 115_200)
+    send_until(link, troubled=False)
+    send_until(link, troubled=True)
+    os.close(chair)
+    os.close(port)
+
+
+def test_a_udp_chair_that_has_gone_is_a_lasting_fault():
+    with SimulatedChair(udp=True) as chair:
+        link = udp_link(chair.options[1])
+        send_until(link, troubled=False)
+    send_until(link, troubled=True)
+    assert all(link.send(b"x", 1000 + now) or link.trouble for now in range(20))
+    link.close()
+
+
+def test_udp_beyond_this_computer_needs_the_flag(monkeypatch):
+    for way_out in ("socket", "getaddrinfo"):
+        monkeypatch.delattr(socket, way_out)
+    with pytest.raises(RolandicError, match="--insecure"):
+        udp_link("chair.invalid:5600")
+
+
+def test_mistakes(tmp_path):
+    port = ["wheelchair", free_address(), "--serial", tmp_path / "none"]
+    assert_refused(rolandic(*port[:2]), "--serial", "--udp")
+    assert_refused(rolandic(*port, stdin=subprocess.DEVNULL), "No such file", "rolandic devices")
+    assert_refused(rolandic(*port, "--max-speed", "nan"), "--max-speed")
