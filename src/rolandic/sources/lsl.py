@@ -1,0 +1,154 @@
+"""EEG from a Lab Streaming Layer outlet."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rolandic.arrays import Floats, Ints
+from rolandic.channels import short_list
+from rolandic.errors import RolandicError
+from rolandic.recordings.limits import MAX_CHANNELS, MAX_RATE
+from rolandic.sources.losses import GAP_SECONDS, CountedLoss, StampedLoss
+from rolandic.sources.lsl_channels import bookkeeping_rows, is_undescribed, read_description, select_channels
+from rolandic.sources.lsl_library import find_streams, load_lsl
+from rolandic.sources.profiles import Counter, Profile, Stream, built_in_profiles
+from rolandic.sources.source import Chunk, Layout, SourceError, offset_to_lsl_clock
+
+_BUFFER_SECONDS = 30
+_CONNECT_SECONDS = 3.0
+_PROBE_SAMPLES, _PROBE_SECONDS = 24, 0.6
+_ANY_STREAM = Profile(lsl=Stream())
+
+
+def not_found(wanted: str, visible: Sequence[Any], network: bool) -> SourceError:
+    names = short_list([f"'{info.name()}'" for info in visible]) or "none"
+    where = "check the firewall" if network else "add --network if it is on another computer"
+    return SourceError(f"{wanted} was not found (visible: {names}). Start it, check its name, or {where}.")
+
+
+class LslSource:
+    """The stream called `stream`, or the one that `profile` describes. Known amplifiers get their profile unasked."""
+
+    def __init__(
+        self,
+        stream: str | None,
+        profile: Profile | None = None,
+        channels: Sequence[str] | None = None,
+        network: bool = False,
+    ) -> None:
+        self.name = f"LSL stream '{stream}'" if stream or not profile else f"LSL stream of {profile.description}"
+        self._stream, self._profile, self._names, self._network = stream, profile, channels, network
+        self._lsl = load_lsl(network)
+        self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError)
+        self._inlet: Any = None
+        self._counter_inlet: Any = None
+        self._probed: tuple[Floats, Floats] | None = None  # samples that `open` looked at, for the first read
+        self._offset: float | None = None
+        self._rows: Ints | None = None  # None when all are EEG, and `_scale` when all are microvolts
+        self._scale: Floats | None = None
+        self._stamped_loss: StampedLoss
+
+    def open(self) -> Layout:
+        visible = find_streams(self._network)
+        info = self._choose(visible)
+        try:
+            return self._connect(info, self._profile_for(info), visible)
+        except self._failures as error:
+            self.close()
+            raise SourceError(f"{self.name} is visible but does not answer. Restart its program.") from error
+        except RolandicError:
+            self.close()
+            raise
+
+    def read(self, timeout: float, wanted: int = 1) -> Chunk:
+        try:
+            if self._probed is None:
+                values, stamps = self._inlet.pull_chunk(timeout, self._most, min_samples=min(wanted, self._most))
+            else:
+                (values, stamps), self._probed = self._probed, None
+            lost = self._count_losses(values)
+        except self._failures as error:
+            raise SourceError(f"{self.name} was closed. Start its program again.") from error
+        if self._offset is None and len(stamps):
+            self._offset = offset_to_lsl_clock(stamps[0])
+        times = stamps + self._offset if self._offset else stamps
+        samples = np.ascontiguousarray(values.T if self._rows is None else values.T[self._rows], dtype=np.float64)
+        if self._scale is not None:
+            samples *= self._scale
+        if lost is None:
+            return Chunk(samples, times, self._stamped_loss.add(times))
+        return Chunk(samples, times, lost, lost >= GAP_SECONDS * self._rate)
+
+    def close(self) -> None:
+        self._inlet = self._counter_inlet = None
+
+    def _choose(self, visible: Sequence[Any]) -> Any:
+        rule = (self._profile or _ANY_STREAM).lsl or Stream()
+        found = [info for info in visible if (info.name() == self._stream if self._stream else rule.matches(info))]
+        if not found:
+            raise not_found(self.name, visible, self._network)
+        sampled = [info for info in found if info.nominal_srate() > 0 and info.channel_format() != self._lsl.cf_string]
+        if not sampled:
+            raise RolandicError(f"{self.name} is no EEG: it has markers or no regular rate. See `rolandic devices`.")
+        eeg = [info for info in sampled if info.type().casefold() == "eeg"] or sampled
+        if len(eeg) > 1:
+            names = short_list([f"'{info.name()}' on {info.hostname()}" for info in eeg])
+            raise SourceError(f"Several streams fit: {names}. Give each its own name, and choose one with --lsl.")
+        if eeg[0].channel_count() > MAX_CHANNELS or eeg[0].nominal_srate() > MAX_RATE:
+            raise RolandicError(f"{self.name} exceeds {MAX_CHANNELS} channels or {MAX_RATE:g} Hz. Send less.")
+        return eeg[0]
+
+    def _profile_for(self, info: Any) -> Profile:
+        def recognises(rule: Stream | None) -> bool:
+            # A source id names the program, even when it sends something other than EEG.
+            return rule is not None and (rule.is_from_device(info) if rule.source_ids else rule.matches(info))
+
+        profile = self._profile or next((known for known in built_in_profiles() if recognises(known.lsl)), _ANY_STREAM)
+        if profile.lsl and not profile.lsl.has_shape(info):
+            counts = " or ".join(map(str, profile.lsl.channel_counts))
+            raise RolandicError(
+                f"{self.name} has {info.channel_count()} channels, but EEG from {profile.description} has {counts}. "
+                "Make it send the raw time series, or choose another stream."
+            )
+        return profile
+
+    def _new_inlet(self, info: Any) -> Any:
+        # No dejittering, which hides losses, and no recovery, which hides a changed layout.
+        flags = self._lsl.proc_clocksync if self._network else self._lsl.proc_none
+        inlet = self._lsl.StreamInlet(info, _BUFFER_SECONDS, recover=False, processing_flags=flags, as_numpy=True)
+        if self._network:
+            inlet.time_correction(_CONNECT_SECONDS)  # or the first read would wait for it
+        return inlet
+
+    def _connect(self, info: Any, profile: Profile, visible: Sequence[Any]) -> Layout:
+        self._rate = float(info.nominal_srate())
+        self._most = max(round(self._rate), 256)
+        self._inlet = self._new_inlet(info)
+        described, rail = read_description(self._inlet.info(_CONNECT_SECONDS))
+        self._open_counter_stream(info, profile, visible)
+        self._inlet.open_stream(_CONNECT_SECONDS)
+        self._probed = self._offset = None
+        left_out: set[int] = set()
+        if profile is _ANY_STREAM and is_undescribed(described):
+            self._probed = probed = self._inlet.pull_chunk(_PROBE_SECONDS, _PROBE_SAMPLES)
+            left_out = bookkeeping_rows(probed[0].T.astype(np.float64), self._rate)
+        chosen = select_channels(described, profile, self._names, left_out, self.name)
+        self._rows = None if chosen.rows == list(range(len(described))) else np.array(chosen.rows)
+        self._scale = None if set(chosen.to_microvolts) == {1.0} else np.array(chosen.to_microvolts)[:, None]
+        self._counter_row = chosen.counter_row
+        self._counted_loss, self._stamped_loss = CountedLoss(profile.counter or Counter()), StampedLoss(self._rate)
+        return Layout(info.name(), self._rate, chosen.names, profile.rail or rail)
+
+    def _open_counter_stream(self, info: Any, profile: Profile, visible: Sequence[Any]) -> None:
+        if profile.lsl and profile.lsl.counter_suffix:
+            name = info.name().rpartition("_")[0] + profile.lsl.counter_suffix
+            for other in visible:
+                if other.name() == name and other.channel_format() != self._lsl.cf_string:
+                    self._counter_inlet = self._new_inlet(other)
+                    self._counter_inlet.open_stream(_CONNECT_SECONDS)
+
+    def _count_losses(self, values: Floats) -> int | None:
+        if self._counter_inlet is not None:
+            return self._counted_loss.add(self._counter_inlet.pull_chunk(0.0, self._most)[0][:, 0])
+        return None if self._counter_row is None else self._counted_loss.add(values[:, self._counter_row])

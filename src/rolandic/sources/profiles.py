@@ -1,0 +1,106 @@
+"""Amplifier profiles: the TOML files in hardware/, and users' own."""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from typing import Any, Literal, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator, model_validator
+
+from rolandic.channels import label_key, short_list
+from rolandic.errors import RolandicError
+from rolandic.recordings.units import microvolts_per
+from rolandic.tomlfiles import Settings, built_in_names, find_toml, load_toml
+
+UNUSED = "-"
+
+
+class Counter(Settings):
+    row: NonNegativeInt | None = None  # None: BrainFlow's own, or the LSL channel whose type is Counter
+    step: PositiveInt = 1
+    wraps_at: PositiveInt | None = None
+    samples_per_count: PositiveInt = 1
+
+
+class Board(Settings):
+    id: int
+    port_is: Literal["serial_port", "mac_address", "serial_number", "ip_address"] | None = None
+    linux_library: str | None = None  # a system library without which the driver cannot load
+    params: dict[str, str | int] = Field(default_factory=dict)  # further BrainFlowInputParams
+    commands: tuple[str, ...] = ()  # sent to the board before it streams
+
+
+class Stream(Settings):
+    """How to know the stream. Names and source ids may have * and ?; an empty list allows any."""
+
+    names: tuple[str, ...] = ()
+    source_ids: tuple[str, ...] = ()
+    type: str | None = None
+    channel_counts: tuple[PositiveInt, ...] = ()
+    counter_suffix: str | None = None  # NAME_EEG has its counter in the stream NAME + this
+
+    def is_from_device(self, info: Any) -> bool:
+        def among(text: str, patterns: Sequence[str]) -> bool:
+            return not patterns or any(fnmatchcase(text, pattern) for pattern in patterns)
+
+        return among(info.name(), self.names) and among(info.source_id(), self.source_ids)
+
+    def has_shape(self, info: Any) -> bool:
+        return not self.channel_counts or info.channel_count() in self.channel_counts
+
+    def matches(self, info: Any) -> bool:
+        return self.is_from_device(info) and self.has_shape(info) and self.type in (None, info.type())
+
+
+class Profile(Settings):
+    version: Literal[1] = 1
+    description: str = ""
+    brainflow: Board | None = None
+    lsl: Stream | None = None
+    eeg_rows: tuple[NonNegativeInt, ...] | None = Field(default=None, min_length=1)  # from 0; None: as the source says
+    channels: tuple[str, ...] | None = None  # electrode names, where the source has none
+    unit: str | None = None  # None: as the source says, or else microvolts
+    rail: PositiveFloat | None = None  # microvolts
+    counter: Counter | None = None
+
+    @field_validator("unit")
+    @classmethod
+    def _is_voltage(cls, unit: str | None) -> str | None:
+        if unit is not None and microvolts_per(unit) is None:
+            raise ValueError("write V, mV, uV or nV")
+        return unit
+
+    @model_validator(mode="after")
+    def _one_way_in(self) -> Self:
+        if (self.brainflow is None) == (self.lsl is None):
+            raise ValueError("a profile needs either a [brainflow] or an [lsl] table")
+        return self
+
+
+def profile_names() -> list[str]:
+    return built_in_names("hardware")
+
+
+def built_in_profiles() -> list[Profile]:
+    return [load_profile(name) for name in profile_names()]
+
+
+def load_profile(device: str) -> Profile:
+    """A built-in profile by name, a user's TOML file, or a BrainFlow board by its id."""
+    if not re.fullmatch(r"-?\d{1,6}", device, re.ASCII):
+        return load_toml(find_toml(device, "hardware", "amplifier profile"), Profile)
+    known = (profile for profile in built_in_profiles() if profile.brainflow and profile.brainflow.id == int(device))
+    return next(known, Profile(description=f"BrainFlow board {device}", brainflow=Board(id=int(device))))
+
+
+def wire(rows: Sequence[int], names: Sequence[str], source: str) -> tuple[list[int], tuple[str, ...]]:
+    """Give each EEG row its name, and leave out those named `-`."""
+    if len(names) != len(rows):
+        raise RolandicError(
+            f"{source} has {len(rows)} EEG channels, but {len(names)} are named ({short_list(names)}). "
+            f"Name each one in --channels or the profile, with {UNUSED} for any that is not wired."
+        )
+    kept = [(row, name) for row, name in zip(rows, names, strict=True) if name != UNUSED]
+    if not kept or len({label_key(name) for _, name in kept}) < len(kept):
+        raise RolandicError(f"The channels of {source} need different names, not {short_list(names)}. Give --channels.")
+    return [row for row, _ in kept], tuple(name for _, name in kept)

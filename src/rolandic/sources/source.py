@@ -1,0 +1,51 @@
+"""What the service, `check` and `record` need from an amplifier."""
+
+import sys
+import time
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from rolandic.arrays import Floats
+from rolandic.errors import RolandicError
+from rolandic.sources.lsl_library import load_lsl
+
+
+class SourceError(RolandicError):
+    """The source cannot be reached, or was lost. A later attempt may work."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str  # for messages
+    rate: float
+    channels: tuple[str, ...]  # EEG only
+    rail: float | None = None  # microvolts at which the amplifier saturates, if known
+
+
+class Chunk(NamedTuple):
+    samples: Floats  # microvolts, (channels, samples)
+    times: Floats  # on lsl_clock(), not smoothed
+    lost: int = 0  # samples found missing since the last chunk
+    gap: bool = False  # the counter shows that too many are missing here to filter across
+
+
+class Source(Protocol):
+    name: str
+
+    def open(self) -> Layout:
+        """Connect and start streaming, or raise SourceError. May be called again after `close`."""
+
+    def read(self, timeout: float, wanted: int = 1) -> Chunk:
+        """What has arrived, once that is `wanted` samples or `timeout` has passed. A lost source may just be silent."""
+
+    def close(self) -> None: ...
+
+
+def lsl_clock() -> float:
+    # On Linux they are the same clock, and this way BrainFlow works where liblsl is missing.
+    return time.monotonic() if sys.platform == "linux" else load_lsl().local_clock()
+
+
+def offset_to_lsl_clock(stamp: float) -> float:
+    """What to add to the stamps of a sender that uses Unix time; 0 for any other."""
+    return lsl_clock() - time.time() if abs(stamp - time.time()) < 86400 else 0.0
