@@ -15,17 +15,18 @@ COMMANDS = (
     "devices",
     "check",
     "record",
+    "inspect",
     "calibrate",
     "replay",
+    "run",
     "listen",
-    "inspect",
     "dashboard",
-    "wheelchair",
-    "game",
     "pause",
     "resume",
     "status",
     "keys",
+    "wheelchair",
+    "game",
 )
 
 
