@@ -11,6 +11,7 @@ from rolandic.errors import RolandicError
 
 # Each names a module in this package that has a function `command`.
 COMMANDS = (
+    "demo",
     "simulate",
     "devices",
     "check",

@@ -80,7 +80,8 @@ class Acquisition:
         return self.feed
 
     def _stream(self, feed: Feed) -> None:
-        self.connected, self._publisher.excuse = True, None
+        self.connected = True
+        self._publisher.withdraw("no_signal", "Waiting for the first samples.")
         self._lateness, self._meter = Lateness(self._limit), RateMeter(feed.layout.rate)
         self._unbroken_from = self._first_of_connection = feed.ring.written
         self._backlog_until = -math.inf
@@ -130,8 +131,6 @@ class Acquisition:
                 "bad_signal",
                 f"The measured rate is {slow_rate:.0f} Hz, not {self._model.rate:g} Hz. Check the source's settings.",
             )
-        else:
-            self._publisher.excuse = None
         if lost:
             self._warn("%d samples lost so far. Bring the amplifier nearer its dongle.", self.lost_samples)
         if self._lateness.clock_was_set:

@@ -40,7 +40,7 @@ class Publisher:
         self.run = secrets.token_hex(3)
         self.paused, self.pauses = paused, 0
         self.heard_at = -math.inf  # when the newest sample arrived
-        self.excuse: tuple[State, str] | None = ("warming_up", "The decoder is loading.")  # for having no decision
+        self._excuse: tuple[State, str] | None = ("warming_up", "The decoder is loading.")  # for having no decision
         self.latencies: deque[float] = deque(maxlen=_LATENCIES_KEPT)
         self.changes: deque[Message] = deque(maxlen=100)  # for the log, which must not hold up a message
         self.last: Message | None = None
@@ -59,7 +59,7 @@ class Publisher:
             if now >= expires or self._stopped:
                 return
             self._decision = without_command(decision) if self.paused else decision
-            self._expires, self._unsent_arrival = expires, arrived
+            self._excuse, self._expires, self._unsent_arrival = None, expires, arrived
             if now >= self._decision_sent_at + _CLOSEST:
                 self._send(now)
             else:
@@ -69,8 +69,8 @@ class Publisher:
     def withdraw(self, state: State, reason: str) -> None:
         """End the decision now, and say this until there is a new one."""
         with self._changed:
-            news = (state, reason) != self.excuse or self._expires > -math.inf
-            self.excuse, self._expires = (state, reason), -math.inf
+            news = (state, reason) != self._excuse or self._expires > -math.inf
+            self._excuse, self._expires = (state, reason), -math.inf
             if news and not self._stopped:
                 self._send(self._clock())
 
@@ -112,7 +112,7 @@ class Publisher:
             return Decision(decision.t, "stopped", None, None, decision.command_id, None, None, decision.threshold)
         if now >= self._good_until():
             self._expires, self._unsent_arrival, self._latency_ms = -math.inf, None, None
-            state, reason = self.excuse or ("no_signal", self._why_silent(now))
+            state, reason = self._excuse or ("no_signal", self._why_silent(now))
             decision = Decision(decision.t, state, None, None, decision.command_id, reason, None, decision.threshold)
         return replace(decision, state="paused", command=None) if self.paused else decision
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -60,7 +61,6 @@ class Player:
                 self._cues.push(marker_text(marker.code, marker.duration), start + marker.onset)
             self.push(samples, start + np.arange(position, due) / rate)
             position = due
-        self.stop.wait(_FLUSH_SECONDS)
 
     def replay(self, recording: Recording, seconds: float = math.inf, loop: bool = False) -> None:
         """Keeps the recording's own timestamps, with their lumps and gaps."""
@@ -70,9 +70,10 @@ class Player:
         while seconds > 0 and not self.stop.is_set():
             self._replay_once(recording, due_times[due_times < seconds], start)
             start, seconds = start + length, seconds - length if loop else 0
-        self.stop.wait(_FLUSH_SECONDS)
 
     def close(self) -> None:
+        if self._eeg.have_consumers():
+            time.sleep(_FLUSH_SECONDS)
         self._cues.close()
         self._eeg = None
 
