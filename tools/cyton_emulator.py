@@ -178,6 +178,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--seed", type=int, default=0, help="which person")
     add("--day", type=int, default=0, help="each day refits the cap")
     add("--difficulty", type=float, default=Traits.difficulty, help="0 is very easy, 1 impossible")
+    add("--blinks", type=float, default=Traits.blinks_per_minute, help="blinks a minute")
     add("--lose", type=float, default=0.0, metavar="SHARE", help="lose this share of packets, such as 0.01")
     add("--lumps", type=float, default=Faults.lump_seconds, metavar="SECONDS", help="deliver packets in lumps")
     add("--flat", type=int, nargs="+", default=(), metavar="CHANNEL", help="channels, from 1, that read zero")
@@ -187,8 +188,8 @@ def parse_arguments() -> argparse.Namespace:
     count = 16 if given.daisy else 8
     if not all(1 <= channel <= count for channel in (*given.flat, *given.railed)):
         parser.error(f"channels are numbered from 1 to {count}")
-    if not (0 <= given.lose <= 1 and 0.001 <= given.lumps <= 2):
-        parser.error("--lose takes 0 to 1, and --lumps 0.001 to 2")
+    if not (0 <= given.lose <= 1 and 0.001 <= given.lumps <= 2 and 0 <= given.blinks <= 120):
+        parser.error("--lose takes 0 to 1, --lumps 0.001 to 2, and --blinks 0 to 120")
     return given
 
 
@@ -208,7 +209,9 @@ def main() -> None:
     from rolandic.sources.follow import CueFollower
 
     given = parse_arguments()
-    person = wearer(given.daisy, seed=given.seed, day=given.day, difficulty=given.difficulty)
+    person = wearer(
+        given.daisy, seed=given.seed, day=given.day, difficulty=given.difficulty, blinks_per_minute=given.blinks
+    )
     faults = Faults(given.lose, given.lumps, given.flat, given.railed, given.board_off)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)
