@@ -20,6 +20,14 @@ PARTS: dict[str, dict[str, str]] = {
     "augmenters": {},
     "classifiers": {
         "logistic": "linear.Logistic",
+        "lda": "gaussian.Lda",
+        "qda": "gaussian.Qda",
+        "mahalanobis": "gaussian.Mahalanobis",
+        "knn": "neighbours.Knn",
+        "tree": "trees.Tree",
+        "forest": "trees.Forest",
+        "boosted-trees": "trees.BoostedTrees",
+        "mlp": "mlp.Mlp",
     },
 }
 

@@ -1,0 +1,1 @@
+"""Augmenters: each adds synthetic training examples."""

@@ -1,0 +1,41 @@
+"""A perceptron with one hidden layer."""
+
+import warnings
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Floats
+from rolandic.decoding.classifiers.common import both_sides, fit_scaling, scaled
+from rolandic.decoding.parts import Classifier, Examples, Params, Predictor
+
+
+class Mlp(Classifier):
+    hidden: int = Field(default=50, ge=1, le=4096)
+    penalty: float = Field(default=3.0, ge=0)  # the ridge, against a loss in which each trial counts once
+    iterations: int = Field(default=100, ge=1, le=10_000)
+
+    def fit(self, features: Examples, rng: np.random.Generator) -> Params:
+        from sklearn.exceptions import ConvergenceWarning
+        from sklearn.neural_network import MLPClassifier
+
+        scaling, seed = fit_scaling(features), rng.integers(2**31)
+        net = MLPClassifier(
+            self.hidden, solver="lbfgs", alpha=self.penalty, max_iter=self.iterations, random_state=seed
+        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is part of the regularisation
+            net.fit(scaled(features.values, scaling), features.labels, sample_weight=features.weights())
+        return scaling | {
+            "hidden_weights": net.coefs_[0],
+            "hidden_offsets": net.intercepts_[0],
+            "weights": both_sides(net.coefs_[1]),
+            "offsets": both_sides(net.intercepts_[1]),
+        }
+
+    def predictor(self, params: Params) -> Predictor:
+        def predict(features: Floats) -> Floats:
+            hidden = scaled(features, params) @ params["hidden_weights"] + params["hidden_offsets"]
+            return np.maximum(hidden, 0) @ params["weights"] + params["offsets"]
+
+        return predict

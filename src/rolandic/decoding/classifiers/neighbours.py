@@ -1,0 +1,40 @@
+"""The k nearest training windows vote."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Floats
+from rolandic.decoding.classifiers.common import fit_scaling, require_sound, scaled, squared_distances, vote_scores
+from rolandic.decoding.parts import Classifier, Examples, Params, Predictor
+
+
+class Knn(Classifier):
+    neighbours: int = Field(default=5, ge=1)
+    weights: Literal["equal", "distance"] = "equal"
+
+    def fit(self, features: Examples, rng: np.random.Generator) -> Params:
+        scaling = fit_scaling(features)
+        # Every decision reads all the points, and single precision halves that.
+        return scaling | {"points": scaled(features.values, scaling).astype(np.float32), "labels": features.labels}
+
+    def predictor(self, params: Params) -> Predictor:
+        points, labels = params["points"], params["labels"]
+        require_sound(labels.dtype.kind == "i" and labels.shape == points.shape[:1], "neighbours")
+        require_sound(len(labels) and 0 <= labels.min() <= labels.max() < len(labels), "neighbours")
+        # A vote for a rare class counts for more.
+        ballots = (labels[:, None] == np.arange(labels.max() + 1)) / np.bincount(labels)[labels, None]
+        norms, count = (points**2).sum(axis=1), min(self.neighbours, len(points))
+
+        def predict(features: Floats) -> Floats:
+            values = np.clip(scaled(features, params), -1e6, 1e6).astype(np.float32)
+            distances = squared_distances(values, points, norms)
+            nearest = np.argpartition(distances, count - 1, axis=1)[:, :count]
+            votes = ballots[nearest]
+            if self.weights == "distance":
+                votes /= np.sqrt(np.take_along_axis(distances, nearest, axis=1) + 1e-12)[:, :, None]
+            totals = votes.sum(axis=1)
+            return vote_scores(totals / totals.sum(axis=1, keepdims=True))
+
+        return predict

@@ -1,0 +1,120 @@
+"""A decision tree, a random forest and boosted trees. scikit-learn grows them, and one table of nodes holds them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Floats
+from rolandic.decoding.classifiers.common import both_sides, require_sound, vote_scores
+from rolandic.decoding.parts import Classifier, Examples, Params, Predictor
+
+
+def _node_table(trees: Sequence[Any], values: Sequence[Floats]) -> Params:
+    """A leaf is its own child. Other nodes' children come after them, so that every walk ends."""
+    roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
+    children = []
+    for root, tree in zip(roots, trees, strict=True):
+        pairs = np.column_stack([tree.children_left, tree.children_right])
+        children.append(root + np.where(pairs < 0, np.arange(tree.node_count)[:, None], pairs))
+    return {
+        "roots": roots,
+        "children": np.concatenate(children),
+        "columns": np.concatenate([np.maximum(tree.feature, 0) for tree in trees]),
+        "limits": np.concatenate([tree.threshold for tree in trees]),
+        "values": np.concatenate(values),
+    }
+
+
+def _leaf_sums(params: Params) -> Predictor:
+    roots, children, columns, limits, values = (params[k] for k in ("roots", "children", "columns", "limits", "values"))
+    count = len(children)
+    require_sound(
+        children.shape == (count, 2) and columns.shape == limits.shape == values.shape[:1] == (count,), "trees"
+    )
+    require_sound(all(a.dtype.kind == "i" and a.size and a.min() >= 0 for a in (roots, children, columns)), "trees")
+    require_sound(max(roots.max(), children.max()) < count and (children >= np.arange(count)[:, None]).all(), "trees")
+    widest = columns.max()
+
+    def predict(features: Floats) -> Floats:
+        require_sound(widest < features.shape[1], "trees")
+        # scikit-learn placed the limits between single-precision values.
+        single, rows = np.clip(features, -1e38, 1e38).astype(np.float32), np.arange(len(features))[:, None]
+        nodes = np.tile(roots, (len(features), 1))
+        while True:
+            reached = children[nodes, (single[rows, columns[nodes]] > limits[nodes]).view(np.int8)]
+            if (reached == nodes).all():
+                return values[nodes].sum(axis=1)
+            nodes = reached
+
+    return predict
+
+
+class _Voting(Classifier):
+    def predictor(self, params: Params) -> Predictor:
+        shares = _leaf_sums(params)
+        return lambda features: vote_scores(shares(features))
+
+
+def leaf_share(features: Examples, trials: float) -> float:
+    """The share of all weight that this many trials hold. Smaller leaves would learn single trials by heart."""
+    return min(0.25, trials / features.weights().sum())
+
+
+class Tree(_Voting):
+    depth: int = Field(default=8, ge=1, le=64)
+    leaf_trials: float = Field(default=4.0, ge=0)
+
+    def fit(self, features: Examples, rng: np.random.Generator) -> Params:
+        from sklearn.tree import DecisionTreeClassifier
+
+        tree = DecisionTreeClassifier(
+            max_depth=self.depth,
+            min_weight_fraction_leaf=leaf_share(features, self.leaf_trials),
+            random_state=rng.integers(2**31),
+        ).fit(features.values, features.labels, sample_weight=features.weights())
+        return _node_table([tree.tree_], [tree.tree_.value[:, 0]])
+
+
+class Forest(_Voting):
+    trees: int = Field(default=100, ge=1, le=5000)
+    leaf_trials: float = Field(default=1.0, ge=0)
+
+    def fit(self, features: Examples, rng: np.random.Generator) -> Params:
+        from sklearn.ensemble import RandomForestClassifier
+
+        forest = RandomForestClassifier(
+            self.trees,
+            min_weight_fraction_leaf=leaf_share(features, self.leaf_trials),
+            random_state=rng.integers(2**31),
+        ).fit(features.values, features.labels, sample_weight=features.weights())
+        trees = [member.tree_ for member in forest.estimators_]
+        return _node_table(trees, [tree.value[:, 0] / len(trees) for tree in trees])
+
+
+class BoostedTrees(Classifier):
+    rounds: int = Field(default=100, ge=1, le=5000)
+    depth: int = Field(default=3, ge=1, le=16)
+    learning_rate: float = Field(default=0.1, gt=0, le=1)
+    leaf_trials: float = Field(default=2.0, ge=0)
+
+    def fit(self, features: Examples, rng: np.random.Generator) -> Params:
+        from sklearn.ensemble import GradientBoostingClassifier
+
+        boosted = GradientBoostingClassifier(
+            n_estimators=self.rounds,
+            max_depth=self.depth,
+            learning_rate=self.learning_rate,
+            min_weight_fraction_leaf=leaf_share(features, self.leaf_trials),
+            max_features="sqrt",
+            init="zero",
+            random_state=rng.integers(2**31),
+        ).fit(features.values, features.labels, sample_weight=features.weights())
+        # Each round grows a tree for each class.
+        shares = np.tile(self.learning_rate * both_sides(np.eye(boosted.estimators_.shape[1])), (self.rounds, 1))
+        trees = [member.tree_ for member in boosted.estimators_.ravel()]
+        return _node_table(trees, [tree.value[:, 0] * share for tree, share in zip(trees, shares, strict=True)])
+
+    def predictor(self, params: Params) -> Predictor:
+        return _leaf_sums(params)

@@ -1,0 +1,1 @@
+"""Selectors: each keeps some of the features."""
