@@ -42,6 +42,18 @@ def test_each_fault_of_delivery_has_its_own_advice(arguments, phrase):
     assert phrase in advice
 
 
+def test_a_profile_with_or_without_daisy_that_does_not_fit_the_board_is_noticed():
+    def advice(samples, rate):
+        checkup = Checkup(Layout("test", rate, MONTAGE[: len(samples)]))
+        checkup.add(Chunk(samples, np.zeros(samples.shape[1])), 0.0)
+        return " ".join(checkup.findings(0.0).advice)
+
+    daisy = Person(Traits(rate=125.0, channels=MONTAGE)).read(375)
+    assert advice(daisy, 125.0) == ""
+    assert "Use --device cyton-daisy" in advice(daisy.T.reshape(-1, 8).T, 250.0)
+    assert "no Daisy" in advice(EEG.T.reshape(-1, 16).T, 125.0)
+
+
 def test_a_slow_latency_timer_is_found_through_a_link(tmp_path, monkeypatch):
     monkeypatch.setattr(serial_ports, "USB_SERIAL", tmp_path)
     (tmp_path / "ttyUSB0").mkdir()

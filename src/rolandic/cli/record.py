@@ -22,7 +22,7 @@ from rolandic.errors import RolandicError
 
 if TYPE_CHECKING:
     from rolandic.decoding.model import Model
-    from rolandic.sources.lsl_markers import MarkerInlet
+    from rolandic.sources.lsl_markers import MarkerInlet, MarkerOutlet
     from rolandic.training.protocols.conductor import Conductor, Screen
     from rolandic.training.protocols.plan import Protocol
     from rolandic.training.protocols.session import Session
@@ -62,7 +62,7 @@ def command(
     """Record EEG with cues to imagine movements, for `calibrate`."""
     from rolandic.cli.terminal_cues import cue_display
     from rolandic.sources.choice import make_source
-    from rolandic.sources.lsl_markers import MarkerInlet, MarkerOutlet
+    from rolandic.sources.lsl_markers import MarkerInlet
     from rolandic.training.protocols.conductor import Conductor
     from rolandic.training.protocols.plan import describe, load_protocol, plan
     from rolandic.training.protocols.session import open_session
@@ -82,11 +82,11 @@ def command(
             _take_markers(session, inlet, markers, seconds)
     else:
         steps = plan(chosen, seed)
-        print(describe(chosen, steps), flush=True)
+        print(plain(describe(chosen, steps)), flush=True)
         in_browser = cues == Display.BROWSER if cues else has_desktop() and sys.stdout.isatty()
         conductor = Conductor(steps, started=not in_browser)
         with (
-            contextlib.closing(MarkerOutlet(cue_stream, network)) as outlet,
+            _announcer(cue_stream, network) as outlet,
             listen(http_port) if in_browser else contextlib.nullcontext() as listener,
             recording as session,
             _watched(session),
@@ -119,6 +119,16 @@ def _feedback_model(path: Path, protocol: "Protocol | None") -> "Model":
     if not model.usable:
         print(f"Warning: {path} is no better than chance, so its feedback will mislead.", file=sys.stderr)
     return model
+
+
+def _announcer(name: str, network: bool) -> "contextlib.AbstractContextManager[MarkerOutlet | None]":
+    from rolandic.sources.lsl_markers import MarkerOutlet
+
+    try:
+        return contextlib.closing(MarkerOutlet(name, network)) if name else contextlib.nullcontext()
+    except RolandicError as error:  # a BrainFlow amplifier can be recorded without liblsl
+        print(f"Warning: other programs will not hear the cues. {error}", file=sys.stderr)
+        return contextlib.nullcontext()
 
 
 @contextlib.contextmanager

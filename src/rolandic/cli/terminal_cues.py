@@ -130,7 +130,7 @@ def cue_display(conductor: Conductor, session: Session) -> Iterator[Callable[[Sc
         if (lines := _panel_lines(screen, session)) != drawn:
             word, footer, *others = drawn = lines
             texts = [Text(word, "bold cyan"), Text(), *(Text(plain(line)) for line in others)]
-            body = Align(Group(*map(Align.center, texts)), vertical="middle")
+            body = Align.center(Group(*map(Align.center, texts)), vertical="middle")
             live.update(Panel(body, subtitle=Text(footer), height=console.height), refresh=True)
         if screen.number != number:
             conductor.shown(number := screen.number, lsl_clock())

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rolandic import quality
+from rolandic.arrays import Floats
 from rolandic.sources.source import Chunk, Layout
 
 _DELIVERY_SECONDS = 10.0
@@ -26,6 +27,22 @@ class Findings:
     longest_wait_ms: float | None
     electrodes: list[quality.Electrode]
     advice: list[str]
+
+
+def _daisy_advice(samples: Floats, rate: float) -> list[str]:
+    """A Cyton sends the same packets with and without Daisy, so the wrong profile gives EEG that looks sound."""
+    if not np.isfinite(samples).all():
+        return []
+    if (len(samples), rate) == (8, 250):
+        next_step, second_step = (np.median(np.abs(samples[:, n:] - samples[:, :-n]), axis=1) for n in (1, 2))
+        if (next_step > 10 * second_step).sum() >= 4:
+            return ["Samples alternate between two sets of electrodes: a Daisy is fitted. Use --device cyton-daisy."]
+    if (len(samples), rate) == (16, 125):
+        # Each electrode has an offset of its own, of hundreds of microvolts or more.
+        low, high = samples.mean(axis=1).reshape(2, 8)
+        if ((np.abs(low - high) < 2) & (np.abs(low) > 100) & (np.ptp(samples[:8], axis=1) > 0)).sum() >= 3:
+            return ["Channels 9-16 repeat channels 1-8: the board has found no Daisy. Seat it, or use --device cyton."]
+    return []
 
 
 class Checkup:
@@ -61,6 +78,7 @@ class Checkup:
         enough = self._recent.shape[1] >= layout.rate
         electrodes = quality.assess(self._recent, layout.rate, layout.channels, layout.rail) if enough else []
         advice = quality.advice(electrodes) + self._delivery_advice(rate, usual or 0, longest or 0)
+        advice += _daisy_advice(self._recent, layout.rate) if enough else []
         return Findings(layout.name, layout.rate, rate, self.samples, self._lost, usual, longest, electrodes, advice)
 
     def _is_burst(self, chunk: Chunk, arrived: float) -> bool:

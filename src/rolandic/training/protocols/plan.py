@@ -100,6 +100,6 @@ def clock_text(seconds: float) -> str:
 def describe(protocol: Protocol, steps: Sequence[Step]) -> str:
     breaks = sum(step.kind == "break" for step in steps)
     return (
-        f"Classes: {', '.join(protocol.classes)}. Trials of each: {protocol.trials}. Breaks: {breaks}. "
+        f"{protocol.description or ', '.join(protocol.classes)}. Trials of each: {protocol.trials}. Breaks: {breaks}. "
         f"This will take {clock_text(total_seconds(steps))}."
     )

@@ -13,6 +13,7 @@ from rolandic.messages import Message
 from rolandic.recordings.markers import marker_text, parse_marker
 from rolandic.recordings.xdf_writer import XdfWriter
 from rolandic.sources.lsl_markers import MarkerInlet, MarkerOutlet
+from rolandic.sources.opening import open_soon
 from rolandic.sources.source import Layout, Source, lsl_clock
 from rolandic.training.protocols.conductor import Conductor, Screen
 from rolandic.training.protocols.recorder import Recorder
@@ -41,7 +42,7 @@ class Session:
         return self.feedback.latest() if self.feedback else None
 
     def give_cues(
-        self, conductor: Conductor, outlet: MarkerOutlet, show: Callable[[Screen], None], limit: float
+        self, conductor: Conductor, outlet: MarkerOutlet | None, show: Callable[[Screen], None], limit: float
     ) -> None:
         for now in self._ticks(limit):
             if not self.recorder.samples:
@@ -50,7 +51,8 @@ class Session:
             show(screen := conductor.screen())
             for shown_at, step in conductor.take_shown_cues():
                 text = marker_text(step.name, step.seconds)
-                outlet.push(text, shown_at)
+                if outlet:
+                    outlet.push(text, shown_at)
                 self._mark(text, shown_at + self.recorder.clock_offset)
             if screen.step.kind == "done":
                 return
@@ -85,7 +87,7 @@ def open_session(
 ) -> Iterator[Session]:
     """The file is made last, so that a source or model that is refused leaves none."""
     with contextlib.closing(source):
-        layout, feedback = source.open(), None
+        layout, feedback = open_soon(source), None
         if model:
             from rolandic.training.protocols.feedback import Feedback
 
