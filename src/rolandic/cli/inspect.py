@@ -1,6 +1,7 @@
 """`rolandic inspect`."""
 
 import json
+import sys
 import textwrap
 from pathlib import Path
 from typing import Annotated, Any
@@ -35,8 +36,9 @@ def command(
 
 
 def _printable(line: str) -> str:
-    """A file's own text must not steer the terminal."""
-    return "".join(character if character.isprintable() else "?" for character in line)
+    """A file's own text must neither steer the terminal nor fail in its encoding."""
+    text = "".join(character if character.isprintable() else "?" for character in line)
+    return text.encode(sys.stdout.encoding, errors="replace").decode(sys.stdout.encoding)
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:

@@ -44,7 +44,7 @@ def assemble(name: str, contents: Contents, options: ReadOptions, events: list[M
     notes += scale_to_microvolts(signal, rate, [trace.unit for trace in eeg], options.unit, contents.verbatim)
     if missing := np.count_nonzero(~np.isfinite(signal).all(axis=0)):
         notes.append(f"{missing:,} sample(s) have missing or infinite values.")
-    cues = _tidy(markers if events is None else events, float(times.max()), notes)
+    cues = _tidy(markers if events is None else events, times, notes)
     return Recording(
         name,
         signal,
@@ -110,13 +110,16 @@ def _eeg(traces: list[Trace], rate: float, options: ReadOptions, verbatim: bool,
     return eeg
 
 
-def _tidy(markers: list[Marker], end: float, notes: list[str]) -> tuple[Marker, ...]:
+def _tidy(markers: list[Marker], times: Floats, notes: list[str]) -> tuple[Marker, ...]:
     limits.check_markers(len(markers))
     tidy = [
         Marker(float(marker.onset), code, float(marker.duration) if 0 < marker.duration < math.inf else 0.0)
         for marker in markers
         if (code := normal_code(marker.code)) and math.isfinite(marker.onset)
     ]
-    if outside := sum(not -1 <= marker.onset <= end + 1 for marker in tidy):
-        notes.append(f"{outside} of {len(tidy)} markers lie before or after the EEG.")
+    onsets, ordered = np.array([marker.onset for marker in tidy]), np.sort(times)
+    if outside := np.count_nonzero(np.searchsorted(ordered, onsets - 1) == np.searchsorted(ordered, onsets + 1)):
+        notes.append(
+            f"{outside} of {len(tidy)} markers have no EEG within a second: the EEG stopped, or its clock jumped."
+        )
     return tuple(sorted(tidy, key=lambda marker: marker.onset))

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?"})
 _GROUPED = {
@@ -13,7 +14,9 @@ _CLOCK = re.compile(r"(?:^|[ T_])(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?) ?([ap]m)?",
 
 def number(cell: str, decimal: str) -> float | None:
     """None unless the cell is a number with that decimal mark, with or without thousands separators."""
-    text = " ".join(cell.replace("\u2212", "-").split()).lstrip("'")
+    text = " ".join(unicodedata.normalize("NFKC", cell).replace("\u2212", "-").split()).lstrip("'")
+    if text[-1:] == "-" or text[:1] + text[-1:] == "()":  # a spreadsheet's accounting formats
+        text = "-" + text.strip("()").removesuffix("-")
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(r"[ '\u2019]", "", text).replace("," if decimal == "." else ".", "")
     try:

@@ -1,6 +1,7 @@
 """Marker codes: one spelling for each, the text of Rolandic's own cues, and cues held in a channel."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,7 +20,7 @@ PULSE_SECONDS = 1.0
 
 def normal_code(code: str) -> str:
     """`2`, `2.000`, ` 2e0` and `S  2` are one code. Words keep their case, and runs of spaces become one."""
-    code = " ".join(code.replace("\0", " ").split())
+    code = " ".join(unicodedata.normalize("NFC", code).replace("\0", " ").split())
     if stimulus := _STIMULUS.fullmatch(code):
         code = stimulus[1]
     return f"{float(code) + 0.0:.15g}" if _NUMBER.fullmatch(code) and abs(float(code)) < 1e15 else code

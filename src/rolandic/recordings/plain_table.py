@@ -54,7 +54,14 @@ def contents(table: Table, options: ReadOptions) -> Contents:
             traces.append(other_trace(column))
         else:
             traces.append(Trace(column.values, column.name, column.unit or unit))
-    return Contents(_without_strangers(traces), rate or coarse_rate, stamps, notes=table.notes)
+    traces = _without_strangers(traces)
+    if others := [
+        t.label
+        for t, c in zip(traces, table.columns, strict=True)
+        if t.kind == "other" and c.name and not names_time(c)
+    ]:
+        table.notes.append(f"No signal in these columns, so left out: {short_list(others)}.")
+    return Contents(traces, rate or coarse_rate, stamps, notes=table.notes)
 
 
 def _time(table: Table, rate: float | None) -> tuple[Column | None, Floats | None]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -92,13 +93,19 @@ def _last_is_cut(lines: list[str], shape: Shape, ends_cleanly: bool) -> bool:
     return fewer or shorter or number(last[-1], shape.decimal) is None
 
 
+def _starts_number(cell: str) -> bool:
+    return cell.lstrip(" -+")[:1].isdigit()
+
+
 def _read_block(lines: list[str], shape: Shape, readers: list["_ColumnReader"]) -> list[str]:
     """Returns the lines that are no rows."""
-    width, probe = len(readers), sorted(shape.numeric)[len(shape.numeric) // 2]
+    width, first, middle = len(readers), min(shape.numeric), sorted(shape.numeric)[len(shape.numeric) // 2]
     rows, skipped = [], []
     for line in lines:
         row = split(line, shape.separator)
-        usual = len(row) == width and line[0] not in "#%" and row[probe].lstrip(" -")[:1].isdigit()
+        usual = (
+            len(row) == width and line[0] not in "#%/" and _starts_number(row[first]) and _starts_number(row[middle])
+        )
         if not usual and not is_data(row, shape.numeric):
             skipped.append(line)
         elif usual or not "".join(row[width:]).strip():
@@ -159,7 +166,7 @@ class _ColumnReader:
         """Words that differ only in case or spacing are one word."""
         value = number(cell, self._decimal)
         word = normal_code(cell if value is None else repr(value))
-        key = "" if word.casefold() in MISSING else word.casefold()
+        key = "" if word.casefold() in MISSING else unicodedata.normalize("NFKC", word).casefold()
         if key not in self._places:
             self._places[key] = len(self._words)
             self._words.append(word)

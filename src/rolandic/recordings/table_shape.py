@@ -11,11 +11,12 @@ from rolandic.recordings import limits
 from rolandic.recordings.cells import MISSING, decimal_mark, is_number, time_of_day
 from rolandic.recordings.units import microvolts_per
 
-# In order of preference. " " is any run of blanks.
-_SEPARATORS = ("\t", ";", "|", ",", " ")
+# Commas and blanks also occur inside cells, so they are tried last. " " is any run of blanks.
+_SURE_SEPARATORS, _OTHER_SEPARATORS = ("\t", ";", "|"), (",", " ")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 120, 4000
 _MOST_TITLE_LINES = 1000
-_COMMENTS = ("#", "%", "//")
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")  # but not a spreadsheet's #VALUE!
+_SUMMARY = re.compile(r"\s*(grand )?(totals?|sum|mean|average)\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def split(line: str, separator: str) -> list[str]:
 
 def find_shape(lines: list[str]) -> Shape:
     """`lines` has no empty ones."""
-    body = [line for line in lines[:: len(lines) // _SAMPLE_LINES + 1] if not line.lstrip().startswith(_COMMENTS)]
+    body = [line for line in lines[:: len(lines) // _SAMPLE_LINES + 1] if not _COMMENT.match(line)]
     separator = _separator([line[:_SAMPLE_CHARACTERS] for line in body])
     if any(len(split(line[:1_000_000], separator)) > limits.MAX_CHANNELS + 1 for line in body):
         raise RolandicError(
@@ -77,7 +78,7 @@ def find_shape(lines: list[str]) -> Shape:
 
 
 def is_data(row: list[str], numeric: frozenset[int]) -> bool:
-    if not row or row[0].lstrip().startswith(_COMMENTS):
+    if not row or _COMMENT.match(row[0]) or _SUMMARY.fullmatch(row[0]):
         return False
     cells = [row[place].strip() if place < len(row) else "absent" for place in numeric]
     numbers = sum(map(is_number, cells))
@@ -90,7 +91,14 @@ def _separator(sample: list[str]) -> str:
     spaced = [cell for line in sample[len(sample) // 2 :] for cell in line.split(", ")]
     if len(spaced) > len(sample) and sum(bool(re.fullmatch(r"-?\d+,\d+", cell)) for cell in spaced) > len(spaced) / 3:
         return ", "
-    return max(_SEPARATORS, key=lambda mark: sum(is_number(cell) for line in sample for cell in split(line, mark)))
+
+    def numbers_in_a_row(mark: str) -> int:
+        """As the better quarter of the lines has it, so that neither a header nor a long title decides."""
+        counts = sorted(sum(map(is_number, split(line, mark))) for line in sample)
+        return counts[(len(counts) - 1) * 3 // 4] if counts else 0
+
+    sure = max(_SURE_SEPARATORS, key=numbers_in_a_row)
+    return sure if numbers_in_a_row(sure) > 1 else max((sure, *_OTHER_SEPARATORS), key=numbers_in_a_row)
 
 
 def _only_counts(row: list[str], numeric: frozenset[int]) -> bool:
@@ -100,15 +108,19 @@ def _only_counts(row: list[str], numeric: frozenset[int]) -> bool:
     return counts and len(cells) >= min(len(numeric), 3) and len(cells) > 1
 
 
+def _is_unit(cell: str) -> bool:
+    return microvolts_per(cell) is not None or bool(re.fullmatch(r"-+|\[.*\]|\(.*\)", cell))
+
+
 def _header(above: list[list[str]], numeric: frozenset[int], counting: bool) -> tuple[list[str], list[str], int]:
     """The names, the units if they have a row of their own, and how many lines of title precede them."""
     rows = [[cell.strip() for cell in row] for row in above]
     units: list[str] = []
-    if len(rows) > 1 and 2 * sum(microvolts_per(cell) is not None for cell in rows[-1]) >= len(numeric):
+    if len(rows) > 1 and 2 * sum(map(_is_unit, rows[-1])) > len(numeric) - 1 and len(rows[-2]) >= len(numeric):
         units = rows.pop()
     for place in reversed(range(len(rows))):
         names = rows[place]
-        if names and names[0].startswith(_COMMENTS):
+        if names and _COMMENT.match(names[0]):
             bare = names[0].lstrip("#%/ ")
             names = [bare, *names[1:]] if bare or len(names) <= max(numeric) + 1 else names[1:]
             if "=" in "".join(names) or len(set(names)) < len(numeric) or len(names) > max(numeric) + 3:

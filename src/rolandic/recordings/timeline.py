@@ -49,6 +49,8 @@ def join_resets(stamps: Floats, markers: list[Marker], rate: float) -> tuple[Flo
     resets = np.flatnonzero(steps < -RESET_SECONDS) + 1
     if not len(resets):
         return stamps, markers, []
+    if len(resets) * len(markers) > 100_000_000:
+        raise ValueError(f"its clock runs backwards {len(resets):,} times")
     firsts, lasts = np.r_[0, resets], np.r_[resets, len(stamps)] - 1
     shifts = np.r_[0, np.cumsum(1 / rate - steps[resets - 1])]
     begins, ends = stamps[firsts] - RESET_SECONDS, stamps[lasts] + RESET_SECONDS

@@ -14,11 +14,11 @@ from rolandic.recordings.units import microvolts_per
 
 _CUE_WORDS = re.compile(
     r"(status|trig(ger)?s?|trg|sti(m|mulus|mulation)?|mark(er)?s?|mrk|events?|labels?|class(es)?|cues?|targets?"
-    r"|condition|trial type|annotations?|digital ?ios?)( ?(channel|code|id|value|name|type|label))?( ?\d+)?"
+    r"|condition|trial type|annotations?|digital( ?ios?)?)( ?(channel|code|id|value|name|type|label))?( ?\d+)?"
 )
 _OTHER_WORDS = re.compile(
     r"\b([hvlr]?eog[a-z]?|e[ck]g|emg|acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]?|magnetometer|aux|misc|gsr|eda"
-    r"|ppg|resp\w*|temp\w*|spo|bat|batt\w*|cnt|count\w*|index|idx|samples?|pack(et|age)\w*|seq\w*|time\w*|dt|valid\w*"
+    r"|ppg|resp\w*|temp|temperature|erg|plet|spo|bat|batt\w*|cnt|count\w*|index|idx|samples?|pack(et|age)\w*|seq\w*|time\w*|dt|valid\w*"
     r"|link\w*|quality|cq|rssi|digital|analog|not used|other|unnamed|epoch|trial|run|subject|session|interpolated"
     r"|impedance|id|date|duration)\b"
 )
@@ -76,6 +76,9 @@ def find_eeg(traces: Sequence[Trace], rate: float) -> list[Trace]:
     # Unicorn's 17 signals without names: EEG, motion, then battery and counter in either order, then validity.
     if unnamed and len(described) == len(traces) == 17 and any(is_counter(trace.values) for trace in traces[14:16]):
         return described[:8]
+    # Beside named electrodes, BioSemi's EXG1 to EXG8 are leads for the eyes, muscles or reference.
+    scalp = [trace for trace in described if not re.fullmatch(r"EXG\d", trace.label)]
+    described = scalp if len(scalp) >= 16 else described
     eeg = [trace for trace in described if not is_counter(trace.values) and not _is_clock(trace.values, rate)]
     if not described:
         raise RolandicError(

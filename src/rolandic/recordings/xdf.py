@@ -53,7 +53,9 @@ def _unpacked(path: Path) -> bytes:
         try:
             while piece := file.read1(1 << 20):
                 unpacked.write(piece)
-                limits.check_bytes(unpacked.tell(), min(limits.MAX_FILE_BYTES, 200 * len(data)))
+                limits.check_bytes(unpacked.tell())
+                if unpacked.tell() > 200 * len(data):
+                    raise RolandicError("it is packed far more tightly than EEG can be. Unpack it first.")
         except EOFError:
             unpacked.write(b"\0")  # so that the scan reports the cut
     if not unpacked.getvalue().startswith(MAGIC):

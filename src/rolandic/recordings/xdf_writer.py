@@ -46,7 +46,12 @@ class XdfWriter:
             raise RolandicError(f"{path} already exists. Choose another name, or remove it.") from error
         except OSError as error:
             raise RolandicError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
-        self._write(headers)
+        try:
+            self._write(headers)
+        except RolandicError:
+            if not overwrite:
+                path.unlink(missing_ok=True)  # an empty file would be in the way of the next try
+            raise
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._sync, args=(os.dup(self._file.fileno()),), daemon=True)
         self._syncer.start()
