@@ -34,6 +34,7 @@ class Window(Settings):
     first_end: float = Field(default=2.0, ge=0.25)
     last_end: float = Field(default=60.0, ge=0.25)
     step: float = Field(default=0.25, ge=0.0625)
+    search: float | None = Field(default=None, ge=0.25)  # train only on the best span of ends that is this long
 
     @model_validator(mode="after")
     def _check_ends(self) -> Self:

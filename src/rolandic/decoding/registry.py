@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from rolandic.decoding.parts import Part
+from rolandic.decoding.parts import Augmenter, Classifier, Feature, Part, Selector
 from rolandic.tomlfiles import describe_invalid
 
 PARTS: dict[str, dict[str, str]] = {
@@ -15,9 +15,27 @@ PARTS: dict[str, dict[str, str]] = {
         "ordwt-covariance": "covariance.OrdwtCovariance",
         "delay-covariance": "covariance.DelayCovariance",
         "ordwt-ar": "ordwt_ar.OrdwtAr",
+        "modwt": "modwt.Modwt",
+        "itakura": "itakura.Itakura",
+        "modulation": "modulation.Modulation",
+        "phase": "phase.Phase",
+        "emd": "components.Emd",
+        "filter-bank": "components.FilterBank",
+        "asymmetry": "asymmetry.Asymmetry",
+        "csp": "csp.Csp",
     },
-    "selectors": {},
-    "augmenters": {},
+    "selectors": {
+        "stepwise": "stepwise.Stepwise",
+        "by-hand": "by_hand.ByHand",
+        "forest": "importance.ForestImportance",
+        "swarm": "swarm.Swarm",
+        "genetic": "genetic.Genetic",
+    },
+    "augmenters": {
+        "smote": "oversampling.Smote",
+        "resample": "oversampling.Resample",
+        "recombine": "recombination.Recombine",
+    },
     "classifiers": {
         "logistic": "linear.Logistic",
         "lda": "gaussian.Lda",
@@ -28,8 +46,12 @@ PARTS: dict[str, dict[str, str]] = {
         "forest": "trees.Forest",
         "boosted-trees": "trees.BoostedTrees",
         "mlp": "mlp.Mlp",
+        "svm": "svm.Svm",
+        "svm-vote": "svm.SvmVote",
+        "src": "sparse.SparseRepresentation",
     },
 }
+_BASES = {"features": Feature, "selectors": Selector, "augmenters": Augmenter, "classifiers": Classifier}
 
 
 def build_part(group: str, table: Any) -> Part:
@@ -52,4 +74,18 @@ def _find(group: str, kind: str) -> type[Part]:
     if kind not in installed.names:
         known = ", ".join([*PARTS[group], *sorted(installed.names)])
         raise ValueError(f"unknown kind '{kind}'; install the package that provides it, or use one of {known}")
-    return installed[kind].load()
+    try:
+        found = installed[kind].load()
+    except (ImportError, AttributeError) as error:
+        raise ValueError(f"the package that provides '{kind}' cannot be loaded ({error}); install it again") from error
+    return _as_part(group, kind, found)
+
+
+def _as_part(group: str, kind: str, found: Any) -> type[Part]:
+    if isinstance(found, type) and issubclass(found, _BASES[group]):
+        return found
+    if group == "classifiers" and hasattr(found, "fit") and hasattr(found, "get_params"):
+        from rolandic.decoding.classifiers.foreign import ForeignClassifier
+
+        return ForeignClassifier
+    raise ValueError(f"the entry point '{kind}' is no subclass of rolandic.decoding.parts.{_BASES[group].__name__}")

@@ -14,6 +14,7 @@ from rolandic.errors import RolandicError
 from rolandic.training.dataset import Dataset
 from rolandic.training.gate_fitting import fit_burst_limits
 from rolandic.training.spatial import fixed_projection, learn_reduction
+from rolandic.training.time_search import best_span
 
 _REFERENCE_WINDOWS = 240  # of each recording, at most
 
@@ -94,6 +95,8 @@ class _Fit:
         study, recipe = self.study, self.recipe
         if _reduces(self.space):
             self._reduce_channels()
+        if recipe.window.search is not None:
+            self._keep_best_time(recipe.window.search)
         windows = None
         if recipe.augmentation or any(feature.learns for feature in recipe.features):
             windows = self._windows()
@@ -141,6 +144,15 @@ class _Fit:
         reduction = learn_reduction(self._windows(every=2), montage.rate, count)
         names = tuple(f"component{number}" for number in range(1, count + 1))
         self.space = _Space(self.dataset, reduction @ self.space.projection, replace(montage, channels=names))
+
+    def _keep_best_time(self, seconds: float) -> None:
+        rows, windows = self.rows, self._windows()
+        values = np.hstack([self._vectors(index, windows, rows) for index in range(len(self.recipe.features))])
+        times = [self.dataset.sessions[r].times[hop] for r, hop in zip(self.recordings, self.hops, strict=True)]
+        ends = np.subtract(times, [self.study.trials[index].onset for index in rows.trials])
+        kept, self.arrays["best_ends"] = best_span(replace(rows, values=values), ends, seconds)
+        self.rows = Examples(rows.values[kept], rows.labels[kept], rows.trials[kept], rows.classes)
+        self.recordings, self.hops = self.recordings[kept], self.hops[kept]
 
     def _vectors(self, index: int, windows: Examples | None, rows: Examples) -> Floats:
         """One feature of every row. Rows that augmentation added come last."""

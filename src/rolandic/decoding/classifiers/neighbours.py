@@ -1,6 +1,6 @@
 """The k nearest training windows vote."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -28,7 +28,7 @@ class Knn(Classifier):
         norms, count = (points**2).sum(axis=1), min(self.neighbours, len(points))
 
         def predict(features: Floats) -> Floats:
-            values = np.clip(scaled(features, params), -1e6, 1e6).astype(np.float32)
+            values: Any = np.clip(scaled(features, params), -1e6, 1e6).astype(np.float32)
             distances = squared_distances(values, points, norms)
             nearest = np.argpartition(distances, count - 1, axis=1)[:, :count]
             votes = ballots[nearest]

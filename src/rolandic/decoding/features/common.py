@@ -1,0 +1,40 @@
+"""What several features share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rolandic.arrays import Ints
+from rolandic.decoding.parts import Montage
+from rolandic.errors import RolandicError
+
+TINY = 1e-30  # keeps ratios and logarithms finite on a silent window
+
+
+def checked_choice(chosen: Ints, count: int) -> Ints:
+    """`chosen` comes from a model file, and kernels do not check their bounds."""
+    listed = chosen.ndim == 1 and chosen.dtype.kind == "i" and len(chosen)
+    if not (listed and 0 <= chosen.min() <= chosen.max() < count and (np.diff(chosen) > 0).all()):
+        raise RolandicError("The model is damaged: its chosen features are not valid. Restore it, or calibrate again.")
+    return chosen
+
+
+def rows_of(electrodes: Sequence[str], montage: Montage) -> list[int]:
+    """The rows of these electrodes, or all rows if none is named."""
+    return [montage.row(electrode) for electrode in electrodes] or list(range(len(montage.channels)))
+
+
+def check_band(band: tuple[float, float], montage: Montage) -> tuple[float, float]:
+    if not 0 < band[0] < band[1] < montage.rate / 2:
+        raise RolandicError(
+            f"The band {band[0]:g}-{band[1]:g} Hz must rise from above 0 to below {montage.rate / 2:g} Hz. "
+            "Change it, or raise [signal] rate in the recipe."
+        )
+    return band
+
+
+def frame_samples(montage: Montage, seconds: float, step_seconds: float) -> Ints:
+    """(frames, length) indices of overlapping frames. The last ends with the window, and none is longer than it."""
+    length = min(montage.samples, max(8, round(seconds * montage.rate)))
+    step = max(1, int(step_seconds * montage.rate))
+    return np.arange(montage.samples - length, -1, -step)[::-1, None] + np.arange(length)

@@ -1,0 +1,66 @@
+"""Wavelet variances and correlations of the MODWT (Velasco et al. 2023)."""
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Floats, Ints
+from rolandic.decoding.features.common import checked_choice
+from rolandic.decoding.features.wavelets import OrthogonalWavelet, level_band, scaling_filter
+from rolandic.decoding.parts import Extractor, Feature, Montage, Params
+from rolandic.dsp.wavelet_moments import filter_pair, most_levels, wavelet_moments
+from rolandic.errors import RolandicError
+
+
+class Modwt(Feature):
+    wavelet: OrthogonalWavelet = "db2"
+    levels: int | None = Field(default=None, ge=1)  # at most; the window's length sets a limit too
+    variances: bool = True
+    correlations: bool = True
+    standardise: bool = True  # each channel of the window, which hides changes of its whole power
+    log: bool = False  # of the variances
+
+    def entries(self, montage: Montage) -> Ints:
+        """(level, row, other row) of each value. The rows are the same for a variance."""
+        deepest = most_levels(montage.samples, len(scaling_filter(self.wavelet)))
+        if deepest < 1:
+            raise RolandicError(f"The wavelet {self.wavelet} is longer than the window. Choose a shorter one.")
+        pairs = np.column_stack(np.triu_indices(len(montage.channels)))
+        pairs = pairs[np.where(pairs[:, 0] == pairs[:, 1], self.variances, self.correlations)]
+        if not len(pairs):
+            raise RolandicError("modwt needs variances, or correlations and two channels. Change the recipe.")
+        levels = np.arange(1, min(deepest, self.levels or deepest) + 1)
+        return np.column_stack([np.repeat(levels, len(pairs)), np.tile(pairs, (len(levels), 1))])
+
+    def extractor(self, montage: Montage, params: Params) -> Extractor:
+        return self._extractor(self.entries(montage))
+
+    def chosen_extractor(self, montage: Montage, params: Params, chosen: Ints) -> Extractor:
+        entries = self.entries(montage)
+        return self._extractor(entries[checked_choice(chosen, len(entries))])
+
+    def _extractor(self, entries: Ints) -> Extractor:
+        rows = np.unique(entries[:, 1:])
+        entries = np.column_stack([entries[:, 0], np.searchsorted(rows, entries[:, 1:])])
+        filters, variances = filter_pair(scaling_filter(self.wavelet)), np.flatnonzero(entries[:, 1] == entries[:, 2])
+        owners = entries[variances, 1]
+
+        def extract(window: Floats) -> Floats:
+            needed = window if len(rows) == len(window) else window[rows]
+            values = wavelet_moments(needed, filters, entries)
+            if self.standardise:  # wavelets ignore the mean, and correlations the scale
+                values[variances] /= needed.var(axis=1)[owners] + 1e-30
+            if self.log:
+                values[variances] = np.log(values[variances] + 1e-30)
+            return values
+
+        return extract
+
+    def names(self, montage: Montage) -> list[str]:
+        labels, entries = montage.channels, self.entries(montage)
+        bands = [level_band(montage.rate, level) for level in range(entries[-1, 0] + 1)]
+        return [
+            f"{labels[row]} variance {bands[level]}"
+            if row == other
+            else f"{labels[row]} {labels[other]} correlation {bands[level]}"
+            for level, row, other in entries.tolist()
+        ]

@@ -1,0 +1,48 @@
+"""Phase synchrony between pairs of electrodes (Hrisca-Eva and Lazar 2021)."""
+
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Floats
+from rolandic.decoding.features.common import TINY
+from rolandic.decoding.parts import Extractor, Feature, Montage, Params
+from rolandic.dsp.bands import analytic_signal
+from rolandic.errors import RolandicError
+
+_ROUNDING = 1e-12
+
+
+class Phase(Feature):
+    pairs: tuple[tuple[str, str], ...] = ()  # all, unless given
+    measures: tuple[Literal["plv", "pli", "wpli"], ...] = Field(default=("plv", "pli", "wpli"), min_length=1)
+
+    def _rows(self, montage: Montage) -> list[tuple[int, int]]:
+        if len(montage.channels) < 2:
+            raise RolandicError("Phase synchrony needs two channels. Choose another method.")
+        named = [(montage.row(first), montage.row(second)) for first, second in self.pairs]
+        return named or list(combinations(range(len(montage.channels)), 2))
+
+    def extractor(self, montage: Montage, params: Params) -> Extractor:
+        firsts, seconds = np.transpose(self._rows(montage))
+
+        def extract(window: Floats) -> Floats:
+            analytic = analytic_signal(window)
+            cross = analytic[firsts] * analytic[seconds].conj()
+            sizes = np.abs(cross) + TINY
+            # Between bridged electrodes the lag is rounding alone, and its sign means nothing.
+            lags = np.where(np.abs(cross.imag) > _ROUNDING * sizes, cross.imag, 0)
+            values = {
+                "plv": np.abs((cross / sizes).mean(axis=1)),
+                "pli": np.abs(np.sign(lags).mean(axis=1)),
+                "wpli": np.abs(lags.sum(axis=1)) / (np.abs(lags).sum(axis=1) + TINY),
+            }
+            return np.concatenate([values[measure] for measure in self.measures])
+
+        return extract
+
+    def names(self, montage: Montage) -> list[str]:
+        labels = montage.channels
+        return [f"{labels[a]} {labels[b]} {measure}" for measure in self.measures for a, b in self._rows(montage)]

@@ -1,0 +1,57 @@
+"""Forward stepwise selection by the Lawley-Hotelling trace (Velasco et al. 2023)."""
+
+import numpy as np
+from pydantic import Field
+
+from rolandic.arrays import Floats, Ints
+from rolandic.decoding.parts import Examples, Selector
+from rolandic.decoding.selectors.inner import SYNTHETIC, inner_folds
+from rolandic.dsp.stepwise import forward_selection
+from rolandic.errors import RolandicError
+
+_FOLDS = 4
+
+
+def scores_by_count(features: Examples, weights: Floats, ranked: Ints, rows: Ints) -> Floats:
+    """(counts, rows, classes): LDA's scores of these rows on the first 1, 2, ... ranked columns.
+
+    Rows of zero weight are not learnt from. Whitening by a Cholesky factor keeps the columns' order, so one fit
+    serves every count.
+    """
+    values, members = features.values[:, ranked], (features.labels == np.arange(len(features.classes))[:, None])
+    means = (members * weights) @ values / (members @ weights)[:, None]
+    deviations = values - means[features.labels]
+    covariance = (deviations.T * weights) @ deviations / weights.sum()
+    whitener = np.linalg.inv(np.linalg.cholesky(covariance + np.diag(1e-9 * covariance.diagonal())))
+    offsets = (values[rows, None] - means) @ whitener.T
+    return -0.5 * np.cumsum(offsets**2, axis=2).transpose(2, 0, 1)
+
+
+def up_to(curve: Floats, count: int) -> Floats:
+    """Where the independent columns ran out, asking for more changes nothing."""
+    return curve[np.minimum(np.arange(count), len(curve) - 1)]
+
+
+class Stepwise(Selector):
+    count: int = Field(default=20, ge=1, le=200)
+    # The trace rises with every column, on noise too. This stops where held-out trials stop gaining.
+    stop_early: bool = True
+
+    def select(self, features: Examples, names: list[str], rng: np.random.Generator) -> Ints:
+        weights = features.weights() * (features.trials != SYNTHETIC)
+        ranked = forward_selection(features.values, features.labels, weights, self.count)
+        if not len(ranked):
+            raise RolandicError("No feature varies within the classes. Check the recording, or try another method.")
+        return ranked[: self._best_count(features, weights)] if self.stop_early else ranked
+
+    def _best_count(self, features: Examples, weights: Floats) -> int:
+        folds, errors = inner_folds(features, _FOLDS), np.zeros(self.count)
+        for fold in np.unique(folds[folds >= 0]):
+            kept, rows = weights * (folds != fold), np.flatnonzero(folds == fold)
+            ranked = forward_selection(features.values, features.labels, kept, self.count)
+            if len(ranked):
+                scores = scores_by_count(features, kept, ranked, rows)
+                odds = np.exp(scores - scores.max(axis=2, keepdims=True))
+                misses = odds / odds.sum(axis=2, keepdims=True) - np.eye(len(features.classes))[features.labels[rows]]
+                errors += up_to((misses**2).sum(axis=2) @ weights[rows], self.count)  # Brier's score
+        return int(errors.argmin()) + 1
