@@ -1,0 +1,69 @@
+"""Time and memory of reading 3 and 30 minutes of 16 channels at 250 Hz, beside a library that reads the same file.
+
+python tools/benchmark_reading.py
+"""
+
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+
+import edfio
+import mne
+import numpy as np
+import pyxdf
+
+from rolandic.recordings.reading import read_recording
+from rolandic.recordings.recording import Recording
+from rolandic.recordings.xdf_writer import write_recording
+from rolandic.sources.person import MONTAGE
+
+RATE = 250
+PEERS: dict[str, tuple[str, Callable[[Path], object]]] = {
+    "edf": ("MNE", lambda path: mne.io.read_raw_edf(path, preload=True, verbose="error")),
+    "xdf": ("pyxdf", pyxdf.load_xdf),
+    "csv": ("numpy.loadtxt", lambda path: np.loadtxt(path, delimiter=",", skiprows=1)),
+}
+
+
+def write_files(stem: Path, minutes: int) -> None:
+    signal = np.random.default_rng(0).normal(0, 20, (len(MONTAGE), minutes * 60 * RATE))
+    times = np.arange(signal.shape[1]) / RATE
+    signals = [edfio.EdfSignal(row, RATE, label=name) for row, name in zip(signal, MONTAGE, strict=True)]
+    edfio.Edf(signals).write(stem.with_suffix(".edf"))
+    write_recording(stem.with_suffix(".xdf"), Recording("noise", signal, RATE, MONTAGE, times))
+    np.savetxt(stem.with_suffix(".csv"), np.vstack([times, signal]).T, "%.3f", ",", header=",".join(["t", *MONTAGE]))
+
+
+def seconds(read: Callable[[Path], object], path: Path) -> float:
+    """Processor time, the least of three."""
+    runs = []
+    for _ in range(3):
+        start = time.process_time()
+        read(path)
+        runs.append(time.process_time() - start)
+    return min(runs)
+
+
+def megabytes(path: Path) -> float:
+    tracemalloc.start()
+    read_recording(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for minutes in (3, 30):
+            write_files(Path(folder) / str(minutes), minutes)
+        for suffix, (name, peer) in PEERS.items():
+            for minutes in (3, 30):
+                path = Path(folder) / f"{minutes}.{suffix}"
+                ours = f"{seconds(read_recording, path):5.2f} s {megabytes(path):4.0f} MB"
+                print(f"{suffix} {minutes:2} min: {ours}   {name} {seconds(peer, path):.2f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main()
