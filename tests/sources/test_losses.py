@@ -30,3 +30,9 @@ def test_timestamps_show_a_hole_but_not_lumps(hole):
     loss = StampedLoss(250)
     stamped_on_arrival = np.ceil((numbers + 1) / 125) / 2
     assert sum(loss.add(piece) for piece in np.split(stamped_on_arrival, len(numbers) // 25)) == hole
+
+
+def test_stamps_that_wander_back_and_forth_are_counted_once():
+    times = np.arange(25_000) / 250
+    loss = StampedLoss(250)
+    assert sum(loss.add(piece) for piece in np.split(times + 0.1 * (times // 6 % 2), 1000)) == 25

@@ -97,15 +97,15 @@ class Acquisition:
 
     def _take(self, feed: Feed, chunk: Chunk, timed_out_since: float | None) -> None:
         now, times, start = time.monotonic(), chunk.times, feed.ring.written
-        if not math.isfinite(times.sum()):
+        if not math.isfinite(times.item(0) + times.item(-1)):
             times = np.full(len(times), now)
         silence = now - self._publisher.heard_at
         if start == self._first_of_connection:
-            self._set_origin(feed, float(times[0]), silence)
+            self._set_origin(feed, times.item(0), silence)
         elif silence > max(STALL_SECONDS, self._limit):
             self._backlog_until = now + BACKLOG_SECONDS
         times = times - (feed.origin + self._clock_shift)
-        self._last_t = float(times[-1])
+        self._last_t = times.item(-1)
         late = self._lateness.add(now, self._last_t, len(times))
         if chunk.gap or self._lateness.clock_was_set:
             self._unbroken_from = start
@@ -113,7 +113,7 @@ class Acquisition:
         # A read that timed out has been holding its samples, which must not put off the watchdog.
         self._publisher.heard_at = now if timed_out_since is None else max(now - late, timed_out_since)
         if feed.ring.written >= feed.due:
-            feed.deliveries.put(Delivery(feed.ring.written, now, late, self._unbroken_from, now < self._backlog_until))
+            feed.deliver(Delivery(feed.ring.written, now, late, self._unbroken_from, now < self._backlog_until))
         self._meter.add(times)
         self._account(chunk.lost, silence if start > self._first_of_connection else 0.0)
 
@@ -132,7 +132,7 @@ class Acquisition:
                 f"The measured rate is {slow_rate:.0f} Hz, not {self._model.rate:g} Hz. Check the source's settings.",
             )
         if lost:
-            self._warn("%d samples lost so far. Bring the amplifier nearer its dongle.", self.lost_samples)
+            self._warn("About %d samples lost so far. Bring the amplifier nearer its dongle.", self.lost_samples)
         if self._lateness.clock_was_set:
             self._warn("The source's timestamps fell behind and stayed so. Taken as a gap; check its clock.")
         if silence > self._limit:

@@ -7,6 +7,7 @@ from rolandic.service.ring import Ring
 from rolandic.sources.source import Layout
 
 RING_SECONDS = 20
+_STAND_ASIDE_SECONDS = 0.005
 
 
 class Delivery(NamedTuple):
@@ -26,6 +27,16 @@ class Feed:
         self.layout, self.model_rows = layout, model_rows
         self.ring = Ring(len(layout.channels), round(RING_SECONDS * layout.rate))
         self.deliveries: queue.SimpleQueue[Delivery] = queue.SimpleQueue()
+        self.receipts: queue.SimpleQueue[int] = queue.SimpleQueue()  # the `end` of each delivery that is dealt with
         self.origin = 0.0
         # The worker says which sample completes the next decision, so that neither thread wakes for each sample.
         self.due = 1
+
+    def deliver(self, delivery: Delivery) -> None:
+        """Wake the worker, and stand aside for a moment: the two share the GIL, and its work is the urgent one."""
+        self.deliveries.put(delivery)
+        try:
+            while self.receipts.get(timeout=_STAND_ASIDE_SECONDS) < delivery.end:
+                pass
+        except queue.Empty:
+            return

@@ -48,7 +48,7 @@ class Publisher:
         self._changed = threading.Condition(threading.Lock())
         self._decision = Decision(0.0, "warming_up", None, None, 0, None, None, threshold)
         self._stopped = False
-        self._expires = self._due = self._decision_sent_at = -math.inf
+        self._expires = self._due = self._decision_sent_at = self._silent_at = -math.inf
         self._unsent_arrival: float | None = None
         self._latency_ms: float | None = None
 
@@ -118,6 +118,8 @@ class Publisher:
 
     def _why_silent(self, now: float) -> str:
         if now >= self.heard_at + self._limit:
+            self._silent_at = now
+        if now < self._silent_at + self._limit:  # the first samples after a silence are late because of it
             return "No samples are arriving. Check the amplifier, its battery and its link."
         return "Samples are late, or decoding is behind. Close other programs if this lasts."
 

@@ -1,6 +1,5 @@
 """The worker thread: sleeps until a decision's samples are in the ring, and decodes them."""
 
-import contextlib
 import logging
 import queue
 import threading
@@ -28,12 +27,14 @@ class Worker:
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
-            with contextlib.suppress(queue.Empty):
-                self.step(timeout=0.25)
+            self.step(timeout=0.25)
 
     def step(self, timeout: float) -> None:
         deliveries = self._feed.deliveries
-        oldest = newest = deliveries.get(timeout=timeout)
+        try:
+            oldest = newest = deliveries.get(timeout=timeout)
+        except queue.Empty:
+            return
         while not deliveries.empty():
             newest = deliveries.get()
         try:
@@ -48,6 +49,7 @@ class Worker:
             self._publisher.withdraw("bad_signal", "Decoding failed. See the log.")
             self._decoder.restart()
         self._feed.due = self._place + self._decoder.samples_needed
+        self._feed.receipts.put(newest.end)
 
     def _decode(self, delivery: Delivery) -> None:
         if delivery.unbroken_from > self._unbroken_from:

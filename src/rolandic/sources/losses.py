@@ -35,6 +35,7 @@ class StampedLoss:
 
     WINDOW_SECONDS = 2.0
     SMALLEST_SECONDS = 0.08
+    DRIFT_SECONDS = 0.01
 
     def __init__(self, rate: float) -> None:
         self._rate = rate
@@ -49,7 +50,10 @@ class StampedLoss:
         if self._count < self._window_end:
             return 0
         missing = self._lead - self._earlier_lead
-        self._earlier_lead, self._lead = self._lead, math.inf
+        # Stamps that wander back and forth are counted once: the mark falls no faster than a crystal drifts.
+        wandered = -self.WINDOW_SECONDS < missing < 0
+        self._earlier_lead = max(self._lead, self._earlier_lead - self.DRIFT_SECONDS) if wandered else self._lead
+        self._lead = math.inf
         self._window_end = self._count + self.WINDOW_SECONDS * self._rate
         # A step of an hour is a clock being set.
         return round(missing * self._rate) if self.SMALLEST_SECONDS < missing < 3600 else 0

@@ -64,7 +64,7 @@ class LslSource:
     def read(self, timeout: float, wanted: int = 1) -> Chunk:
         try:
             if self._probed is None:
-                values, stamps = self._inlet.pull_chunk(timeout, self._most, min_samples=min(wanted, self._most))
+                values, stamps = self._pull(timeout, wanted)
             else:
                 (values, stamps), self._probed = self._probed, None
             lost = self._count_losses(values)
@@ -73,7 +73,7 @@ class LslSource:
         if self._offset is None and len(stamps):
             self._offset = offset_to_lsl_clock(stamps[0])
         times = stamps + self._offset if self._offset else stamps
-        samples = np.ascontiguousarray(values.T if self._rows is None else values.T[self._rows], dtype=np.float64)
+        samples = (values.T if self._rows is None else values.T[self._rows]).astype(np.float64, order="C")
         if self._scale is not None:
             samples *= self._scale
         if lost is None:
@@ -82,6 +82,14 @@ class LslSource:
 
     def close(self) -> None:
         self._inlet = self._counter_inlet = None
+
+    def _pull(self, timeout: float, wanted: int) -> tuple[Floats, Floats]:
+        """Like pylsl's `min_samples`, without its second pull when nothing more is waiting."""
+        values, stamps = self._inlet.pull_chunk(timeout, min(wanted, self._most))
+        if not self._inlet.samples_available():
+            return values, stamps
+        more_values, more_stamps = self._inlet.pull_chunk(0.0, self._most)
+        return np.concatenate((values, more_values)), np.concatenate((stamps, more_stamps))
 
     def _choose(self, visible: Sequence[Any]) -> Any:
         rule = (self._profile or _ANY_STREAM).lsl or Stream()

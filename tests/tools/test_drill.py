@@ -1,0 +1,19 @@
+"""The short form of the safety drill: each fault once."""
+
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs signals, a pty and a shared monotonic clock")
+
+# The drill itself demands 400 ms, and test_publisher checks the watchdog to the millisecond. Here, where the machine
+# may be busy, the chair must stop before the shortest fault is over.
+LIMIT_SECONDS = 1.0
+
+
+def test_every_fault_stops_the_chair_and_decoding_resumes_unaided(tmp_path):
+    from drill import faults
+
+    outcomes = faults.run(tmp_path, list(faults.FAULTS), repeats=1)
+    assert len(outcomes) == 8
+    assert [outcome for outcome in outcomes if not faults.passed(outcome, LIMIT_SECONDS)] == []

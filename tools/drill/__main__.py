@@ -1,0 +1,30 @@
+"""The safety drill. Real processes and sockets carry a simulated person's commands to a simulated chair. POSIX only.
+
+python tools/drill faults [--repeats 20]     break each part while a command is held
+python tools/drill soak [--minutes 30]       run for long, and count samples and memory
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from drill import faults, soak
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("part", choices=("faults", "soak"))
+    parser.add_argument("--repeats", type=int, default=20, help="of each fault")
+    parser.add_argument("--only", nargs="+", choices=faults.FAULTS, default=list(faults.FAULTS), help="these faults")
+    parser.add_argument("--minutes", type=float, default=30.0, help="of the soak")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        if given.part == "soak":
+            return soak.report(soak.run(Path(folder), 60 * given.minutes))
+        return faults.report(faults.run(Path(folder), given.only, given.repeats))
+
+
+sys.exit(main())

@@ -1,0 +1,70 @@
+"""What both parts of the drill need."""
+
+import contextlib
+import json
+import random
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import zmq
+
+from rolandic.decoding.model import save_model
+from rolandic.decoding.recipe import load_recipe
+from rolandic.sources.person import Traits, cued_recording
+from rolandic.training.calibrate import calibrate
+from rolandic.training.cues import CueSpec
+
+ROLANDIC = (sys.executable, "-m", "rolandic")
+
+
+def calibrated(traits: Traits, folder: Path) -> Path:
+    path = folder / "drill.model"
+    save_model(calibrate([cued_recording(traits, trials=15)], CueSpec(), load_recipe()).model, path)
+    return path
+
+
+def free_address() -> str:
+    """The first of three free ports in a row, below those that the system hands out by itself."""
+    while True:
+        port = random.SystemRandom().randrange(20000, 32000)
+        with contextlib.suppress(OSError), contextlib.ExitStack() as sockets:
+            for offset in range(3):
+                sockets.enter_context(socket.socket()).bind(("127.0.0.1", port + offset))
+            return f"tcp://127.0.0.1:{port}"
+
+
+def end(process: subprocess.Popen[Any]) -> None:
+    with process:
+        process.kill()
+
+
+class Subscriber:
+    """Plain pyzmq. `messages` holds every message, with the monotonic time of its arrival."""
+
+    def __init__(self, address: str) -> None:
+        self.messages: list[tuple[float, dict[str, Any]]] = []
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._listen, args=(address,), daemon=True)
+        self._thread.start()
+
+    def state_since(self, moment: float) -> str | None:
+        """The newest message's state, if it came after `moment`."""
+        return self.messages[-1][1]["state"] if self.messages and self.messages[-1][0] > moment else None
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+
+    def _listen(self, address: str) -> None:
+        with zmq.Context() as context, context.socket(zmq.SUB) as subscription:
+            subscription.linger = 0
+            subscription.subscribe(b"")
+            subscription.connect(address)
+            while not self._closing.is_set():
+                if subscription.poll(100):
+                    self.messages.append((time.monotonic(), json.loads(subscription.recv())))

@@ -1,0 +1,91 @@
+"""Source, service, wheelchair bridge and chair, and the means to break each."""
+
+import contextlib
+import itertools
+import secrets
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Self
+
+from cyton_emulator import CytonEmulator
+from simulated_chair import SimulatedChair
+
+from drill.person import TRAITS
+from drill.processes import ROLANDIC, Subscriber, end, free_address
+from rolandic.sources.person import Person
+
+
+class Rig:
+    """The source is an LSL process, or with `serial` a Cyton on a pty, read by BrainFlow's driver."""
+
+    def __init__(self, folder: Path, model: Path, serial: bool) -> None:
+        self._model, self._serial, self._port = model, serial, folder / "cyton"
+        self._address, self._stream = free_address(), f"drill-{secrets.token_hex(4)}"
+        self._takes = itertools.count(1)
+        self._resources = contextlib.ExitStack()
+        self._log = self._resources.enter_context((folder / "drill.log").open("a"))
+
+    def __enter__(self) -> Self:
+        with self._resources as resources:
+            self.chair = resources.enter_context(SimulatedChair())
+            self.subscriber = resources.enter_context(contextlib.closing(Subscriber(self._address)))
+            self.start_source()
+            self.start_service()
+            self.bridge = self._start(*ROLANDIC, "wheelchair", self._address, *self.chair.options)
+            done = threading.Event()
+            operator = threading.Thread(target=self._keep_arming, args=(done,))
+            operator.start()
+            resources.callback(operator.join)
+            resources.callback(done.set)
+            self._resources = resources.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+
+    def start_source(self) -> None:
+        if self._serial:
+            self.board = CytonEmulator(Person(TRAITS, next(self._takes)), link=self._port)
+            self._resources.callback(self.board.close)
+        else:
+            script = str(Path(__file__).with_name("person.py"))
+            self.source = self._start(sys.executable, script, self._stream, str(next(self._takes)))
+
+    def start_service(self) -> None:
+        source = ("--device", "cyton", "--port", str(self._port)) if self._serial else ("--lsl", self._stream)
+        # Less sensitive than usual, because here an ordinary false command would count as a stale one.
+        options = ("--model", str(self._model), "--publish", self._address, "--sensitivity", "-1")
+        self.service = self._start(*ROLANDIC, "run", *source, *options)
+
+    def direct(self, word: str, after: float = 0.0) -> None:
+        if self._serial:
+            self.board.imagine(word)
+        else:
+            _say(self.source, f"{time.monotonic() + after} {word}")
+
+    def wait(self, condition: Callable[[], object], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not (met := condition()) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return bool(met)
+
+    def _start(self, *words: str) -> subprocess.Popen[bytes]:
+        process = subprocess.Popen(words, stdin=subprocess.PIPE, stdout=self._log, stderr=self._log, bufsize=0)
+        self._resources.callback(end, process)
+        return process
+
+    def _keep_arming(self, done: threading.Event) -> None:
+        """The worst operator: re-arming would hide a stale command if it waited until the fault was over."""
+        while not done.wait(0.1):
+            if self.chair.now.mode != "D":
+                _say(self.bridge, "arm")
+
+
+def _say(process: subprocess.Popen[bytes], line: str) -> None:
+    assert process.stdin
+    with contextlib.suppress(BrokenPipeError):
+        process.stdin.write(f"{line}\n".encode())
