@@ -125,6 +125,16 @@ def test_two_likely_cue_columns_are_asked_about(read):
     assert_is_the_recording(read(*table, label_column="Task"))
 
 
+def test_a_headset_export_with_many_columns_that_are_no_eeg(read):
+    others = {
+        "EEG.Counter": COUNTS % 128,
+        "EEG.MarkerHardware": COUNTS * 0,
+        "CQ.C3": COUNTS % 3,
+        "Right AUX": SIGNAL[0],
+    }
+    assert_is_the_recording(read([TIMES, *SIGNAL, *others.values()], ["t", *NAMES, *others]), expected_cues=[])
+
+
 def test_a_bad_cell_is_missing_and_named(read):
     first = ["#VALUE!", *SIGNAL[0, 1:]]
     recording = read([first, *SIGNAL[1:]], NAMES, rate=RATE)

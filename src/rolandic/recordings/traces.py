@@ -20,7 +20,7 @@ _OTHER_WORDS = re.compile(
     r"\b([hvlr]?eog[a-z]?|e[ck]g|emg|acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]?|magnetometer|aux|misc|gsr|eda"
     r"|ppg|resp\w*|temp|temperature|erg|plet|spo|bat|batt\w*|cnt|count\w*|index|idx|samples?|pack(et|age)\w*|seq\w*|time\w*|dt|valid\w*"
     r"|link\w*|quality|cq|rssi|digital|analog|not used|other|unnamed|epoch|trial|run|subject|session|interpolated"
-    r"|impedance|id|date|duration)\b"
+    r"|impedance|id|date|duration|marker\w*)\b"
 )
 _EEG_KINDS = ("eeg", "exg", "signal", "data", "unknown", "")
 _NO_UNIT = ("", "?", "na", "n/a", "none", "unknown", "au", "a.u.", "raw", "counts", "adc", "-")
