@@ -1,6 +1,6 @@
 """The over-complete rational-dilation wavelet transform (Bayram and Selesnick 2009), in the frequency domain.
 
-A band covers few frequencies, so products with part of a Fourier basis cost less than one inverse FFT per band.
+A band covers few frequencies, so products with part of a Fourier basis cost less than a whole FFT.
 """
 
 from functools import lru_cache
@@ -64,30 +64,6 @@ def _support(gains: Floats) -> tuple[int, int]:
 def _bin_share(index: int, samples: int) -> float:
     """Bins other than zero and the Nyquist frequency stand for their mirror image too."""
     return (1.0 if index == 0 or 2 * index == samples else 2.0) / samples
-
-
-@kernel
-def ordwt(window: Floats, gains: Floats, basis: Floats) -> Floats:
-    """(channels, samples) to (bands, channels, samples), each band rebuilt alone to full length."""
-    channels, samples = window.shape
-    cosines, sines = _spectrum(window, basis, 0, basis.shape[1])
-    out = np.empty((len(gains), channels, samples))
-    for band in range(len(gains)):
-        low, high = _support(gains[band])
-        real, imaginary = cosines[low:high].copy(), sines[low:high].copy()
-        for index in range(low, high):
-            weight = gains[band, index] * _bin_share(index, samples)
-            for channel in range(channels):
-                real[index - low, channel] *= weight
-                imaginary[index - low, channel] *= weight
-        even, odd = real.T @ basis[0, low:high], imaginary.T @ basis[1, low:high]
-        for channel in range(channels):
-            row, symmetric, mirrored = out[band, channel], even[channel], odd[channel]
-            for index in range(samples // 2 + 1):
-                row[index] = symmetric[index] + mirrored[index]
-            for index in range(np.uint64(1), np.uint64((samples + 1) // 2)):
-                row[np.uint64(samples) - index] = symmetric[index] - mirrored[index]
-    return out
 
 
 @kernel

@@ -6,8 +6,8 @@ from pydantic import Field
 from rolandic.arrays import Floats
 from rolandic.decoding.features.wavelets import OrdwtFeature
 from rolandic.decoding.parts import Extractor, Montage, Params
-from rolandic.dsp.autoregression import burg
-from rolandic.dsp.ordwt import half_basis, ordwt
+from rolandic.dsp.band_burg import band_burg
+from rolandic.errors import RolandicError
 
 
 class OrdwtAr(OrdwtFeature):
@@ -15,13 +15,16 @@ class OrdwtAr(OrdwtFeature):
     log_power: bool = True  # the coefficients are blind to amplitude, which is what imagery changes
 
     def extractor(self, montage: Montage, params: Params) -> Extractor:
-        gains, basis = self.gains(montage), half_basis(montage.samples)
+        if 2 * self.order > montage.samples:
+            raise RolandicError(f"An AR order of {self.order} needs a longer window. Lower it in the recipe.")
+        fit = band_burg(self.gains(montage), montage.samples, self.order)
 
         def extract(window: Floats) -> Floats:
-            coefficients, powers = burg(ordwt(window, gains, basis).reshape(-1, montage.samples), self.order)
-            if self.log_power:
-                return np.column_stack([coefficients, np.log(powers + 1e-12)]).ravel()
-            return coefficients.ravel()
+            values = fit(window)
+            if not self.log_power:
+                return values[:, :, :-1].ravel()
+            values[:, :, -1] = np.log(values[:, :, -1] / montage.samples + 1e-12)
+            return values.ravel()
 
         return extract
 
