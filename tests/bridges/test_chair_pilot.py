@@ -56,11 +56,6 @@ def test_a_fault_stops_at_once_and_needs_rearming(ride, fault):
     assert ride.go(2, command_id=4) == ("D", 0, -200)
 
 
-def test_its_own_stall_is_a_fault(ride):
-    ride.time += 0.2
-    assert ride.go(command_id=2) == ("S", 0, 0)
-
-
 def test_a_blink_stops_at_once_but_only_a_long_artifact_disarms(ride):
     assert ride.go(state="artifact", command=None) == ("D", 0, 0)
     ride.go(1.5, state="artifact", command=None)

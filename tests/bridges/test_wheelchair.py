@@ -3,17 +3,22 @@
 import contextlib
 import itertools
 import os
+import queue
 import signal
 import socket
 import subprocess
+import threading
 import time
+from unittest import mock
 
 import pytest
 from commands import assert_refused, free_address, rolandic, started, wait_until
-from publishing import Repeater
+from publishing import Repeater, message
 from simulated_chair import SimulatedChair
 
+from rolandic.bridges import wheelchair
 from rolandic.bridges.chair_link import serial_link, udp_link
+from rolandic.bridges.chair_pilot import Limits, Pilot
 from rolandic.errors import RolandicError
 
 COMMAND_IDS = itertools.count(1)
@@ -91,6 +96,25 @@ def test_the_dead_man_stops_the_chair_when_the_bridge_freezes():
         wait_until(lambda: chair.now.mode == "S")
         assert stays_still(chair, service)
         assert not any(change.moving for change in chair.history[since:])
+
+
+def test_a_stall_is_counted_from_the_last_frame(monkeypatch):
+    # The last step comes only 170 ms after the one before, but 200 ms after the last frame.
+    clock, stop, orders = [0.0], threading.Event(), queue.SimpleQueue()
+    steps = [0.0, 0.05, 0.10, 0.13, 0.30]
+
+    def receive(_):
+        clock[0] = steps.pop(0)
+        if clock[0] == 0.05:
+            orders.put("arm")
+        if not steps:
+            stop.set()
+        return message(command=None)
+
+    monkeypatch.setattr(wheelchair, "time", mock.Mock(monotonic=lambda: clock[0]))
+    said, pilot, link = [], Pilot({}, Limits(1, 1, 1)), mock.Mock(trouble=None)
+    wheelchair.drive(mock.Mock(receive=receive), pilot, link, orders, ["left", "right"], stop, said.append)
+    assert said == ["Disarmed.", "Armed.", "Disarmed: the bridge stalled."]
 
 
 def test_single_keys_in_a_terminal():

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rolandic.bridges.chair_protocol import DRIVE, EMERGENCY, FULL_SCALE, STOP, TIMEOUT_MS
+from rolandic.bridges.chair_protocol import DRIVE, EMERGENCY, FULL_SCALE, STOP
 from rolandic.bridges.mapping import parse_map
 from rolandic.errors import RolandicError
 from rolandic.messages import Message
@@ -82,7 +82,7 @@ class Pilot:
         elapsed = 0.0 if self._last_step is None else now - self._last_step
         if message and message.state == "ok":
             self._last_ok = now
-        self._trouble = link_trouble or self._find_trouble(message, now, elapsed)
+        self._trouble = link_trouble or self._find_trouble(message, now)
         self._message, self._last_step = message, now
         if self._trouble and self.mode == DRIVE:
             self.disarm(self._trouble)
@@ -104,9 +104,7 @@ class Pilot:
         speed, turn = self._motion
         return self.mode, round(speed * self._limits.speed * FULL_SCALE), round(turn * self._limits.turn * FULL_SCALE)
 
-    def _find_trouble(self, message: Message | None, now: float, elapsed: float) -> str | None:
-        if elapsed * 1000 >= TIMEOUT_MS:
-            return "the bridge stalled"
+    def _find_trouble(self, message: Message | None, now: float) -> str | None:
         if message is None:
             return "no fresh message from the service"
         if self._message and message.run != self._message.run:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 from rolandic.bridges.chair_link import Link
 from rolandic.bridges.chair_pilot import Pilot
-from rolandic.bridges.chair_protocol import Frame
+from rolandic.bridges.chair_protocol import TIMEOUT_MS, Frame
 from rolandic.bridges.mapping import unmapped_warning
 from rolandic.bridges.operator import Orders
 from rolandic.client import Client
@@ -16,6 +16,8 @@ from rolandic.client import Client
 FRAME_SECONDS = 0.04
 _LOOK_SECONDS = 0.02
 _LAST_FRAMES = 3
+# Counted between frames, and just under the dead-man's timeout: the bridge must not stay armed once the chair stopped.
+_STALL_SECONDS = 0.9 * TIMEOUT_MS / 1000
 
 
 def drive(
@@ -34,7 +36,8 @@ def drive(
         while not stop.is_set():
             message = client.receive(_LOOK_SECONDS)
             now = time.monotonic()
-            pilot.step(message, now, link.trouble)
+            stalled = "the bridge stalled" if now - sent_at >= _STALL_SECONDS else None
+            pilot.step(message, now, link.trouble or stalled)
             while not orders.empty():
                 actions[orders.get()]()
                 said = None
