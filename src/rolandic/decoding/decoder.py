@@ -93,12 +93,14 @@ class Decoder:
     def __init__(
         self, model: Model, *, recentre: bool = True, sensitivity: float = 0.0, rail: float | None = None
     ) -> None:
-        self._model, self._reader = model, WindowReader(model, recentre, rail)
+        self._model = model
+        self._warm_up()
+        self._reader = WindowReader(model, recentre, rail)
         thresholds = model.thresholds.shifted(sensitivity, len(model.classes))
         self._rule = evidence.make_rule(thresholds, model.rest_index, model.arrays["typical_scores"])
         self._levels, self._holding = evidence.new_state(len(model.classes))
         self._command_id = 0
-        self._warm_up()
+        self.release()
 
     @property
     def samples_needed(self) -> int:
@@ -145,7 +147,7 @@ class Decoder:
             pipeline = Pipeline(model.recipe, model.montage, model.arrays, recentre=True)
             for _ in range(HOPS_PER_MOVE):
                 scores = pipeline.score(rng.standard_normal((len(model.montage.channels), model.montage.samples)))
-        except (KeyError, ValueError, IndexError) as error:
+            scores = scores.reshape(len(model.classes))  # the kernels trust this length
+        except (LookupError, ValueError, TypeError) as error:
             raise RolandicError(f"The model is damaged ({error!r}). Calibrate again.") from error
         evidence.probabilities_of(scores, 1.0)
-        self.release()
