@@ -83,6 +83,8 @@ class Client:
         return self._ask("pause")
 
     def resume(self) -> dict[str, Any]:
+        # A frozen service would find the request when it woke, long after the caller was told that it had failed.
+        self._ask("status")
         return self._ask("resume")
 
     def status(self) -> dict[str, Any]:

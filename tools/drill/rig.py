@@ -58,7 +58,7 @@ class Rig:
     def start_service(self) -> None:
         source = ("--device", "cyton", "--port", str(self._port)) if self._serial else ("--lsl", self._stream)
         # Less sensitive than usual, because here an ordinary false command would count as a stale one.
-        options = ("--model", str(self._model), "--publish", self._address, "--sensitivity", "-1")
+        options = ("--model", str(self._model), "--publish", self._address, "--sensitivity", "-3")
         self.service = self._start(*ROLANDIC, "run", *source, *options)
 
     def direct(self, word: str, after: float = 0.0) -> None:

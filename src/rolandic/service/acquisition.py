@@ -13,6 +13,7 @@ from rolandic.decoding.timing import RateMeter
 from rolandic.errors import RolandicError
 from rolandic.service.config import Config
 from rolandic.service.feed import Delivery, Feed
+from rolandic.service.journal import CONNECTING
 from rolandic.service.lateness import Lateness
 from rolandic.service.publisher import Publisher
 from rolandic.sources.source import Chunk, Layout, Source, SourceError
@@ -46,7 +47,8 @@ class Acquisition:
     def run(self) -> None:
         """Raises RolandicError if the first source to answer does not fit the model, or none does within `wait`."""
         give_up = time.monotonic() + (math.inf if self._wait is None else self._wait)
-        self._publisher.withdraw("no_signal", f"Looking for {self._source.name}.")
+        log.info("Looking for %s.", self._source.name)
+        self._publisher.withdraw("no_signal", CONNECTING)
         while not self._stop.is_set():
             try:
                 self._stream(self._accept(self._source.open()))
@@ -81,7 +83,7 @@ class Acquisition:
 
     def _stream(self, feed: Feed) -> None:
         self.connected = True
-        self._publisher.withdraw("no_signal", "Waiting for the first samples.")
+        self._publisher.withdraw("no_signal", CONNECTING)
         self._lateness, self._meter = Lateness(self._limit), RateMeter(feed.layout.rate)
         self._unbroken_from = self._first_of_connection = feed.ring.written
         self._backlog_until = -math.inf

@@ -8,6 +8,7 @@ from rolandic.messages import Message
 
 log = logging.getLogger(__name__)
 
+CONNECTING = "Connecting to the source."
 _BURST_LINES, _SECONDS_PER_LINE = 20.0, 5.0
 _FAULTS = ("bad_signal", "no_signal")
 
@@ -26,7 +27,7 @@ class Journal:
         while self._changes:
             message = self._changes.popleft()
             log.debug("%.2f s: %s, command %s. %s", message.t, message.state, message.command, message.reason or "")
-            if message.state != "artifact":  # blinks are routine
+            if message.state != "artifact" and message.reason != CONNECTING:  # both are routine
                 self._unlogged += self._newest is not None and self._is_news(self._newest)
                 self._newest = message
                 self._log_newest()
