@@ -19,6 +19,7 @@ def _node_table(trees: Sequence[Any], values: Sequence[Floats]) -> Params:
         pairs = np.column_stack([tree.children_left, tree.children_right])
         children.append(root + np.where(pairs < 0, np.arange(tree.node_count)[:, None], pairs))
     return {
+        "width": np.array(trees[0].n_features),
         "roots": roots,
         "children": np.concatenate(children),
         "columns": np.concatenate([np.maximum(tree.feature, 0) for tree in trees]),
@@ -35,10 +36,11 @@ def _leaf_sums(params: Params) -> Predictor:
     )
     require_sound(all(a.dtype.kind == "i" and a.size and a.min() >= 0 for a in (roots, children, columns)), "trees")
     require_sound(max(roots.max(), children.max()) < count and (children >= np.arange(count)[:, None]).all(), "trees")
-    widest = columns.max()
+    width = params["width"].item()
+    require_sound(columns.max() < width, "trees")
 
     def predict(features: Floats) -> Floats:
-        require_sound(widest < features.shape[1], "trees")
+        require_sound(features.shape[1] == width, "trees")
         # scikit-learn placed the limits between single-precision values.
         single, rows = np.clip(features, -1e38, 1e38).astype(np.float32), np.arange(len(features))[:, None]
         nodes = np.tile(roots, (len(features), 1))
