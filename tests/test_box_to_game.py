@@ -57,7 +57,9 @@ def record(page, source, cue_stream, folder):
         page.evaluate(WATCH_CUES)
         page.keyboard.press("Space")
         expect(page.locator("#word")).to_have_text("Finished", timeout=180_000)
-        assert "Cues: left 5, rest 5, right 5." in recorder.stdout.read()
+        # The file may hold more: a cue is repeated if the machine stalls the emulator during it.
+        expect(page.locator("#count")).to_have_text("15 of 15 cues")
+        assert "Next: rolandic calibrate" in recorder.stdout.read()
         assert recorder.wait(60) == 0
     (markers,) = pyxdf.load_xdf(folder / "me.xdf", select_streams=[{"type": "Markers"}])[0]
     words, shown = zip(*page.evaluate("seen"), strict=True)

@@ -1,6 +1,7 @@
 """The `rolandic` command. Command modules import heavy libraries only when they run."""
 
 import importlib
+import io
 import os
 import sys
 
@@ -55,6 +56,9 @@ def main() -> None:
     # The matrices are small: extra BLAS threads would only spin. This must precede numpy's import.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a class name must not crash an ASCII pipe
     try:
         build_app()(prog_name="rolandic")
     except RolandicError as error:

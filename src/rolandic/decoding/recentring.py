@@ -6,8 +6,8 @@ from rolandic.arrays import Floats
 from rolandic.decoding.timing import DECISIONS_PER_SECOND
 from rolandic.dsp.tangent import move_whiteners, tangent_vector
 
-PRIOR_SECONDS = 5.0  # the calibration's reference counts as this much of the new session
-MEMORY_SECONDS = 120.0
+PRIOR_SECONDS = 10.0  # the calibration's reference counts as this much of the new session
+MEMORY_SECONDS = 300.0
 HOPS_PER_MOVE = 16
 
 

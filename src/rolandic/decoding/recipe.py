@@ -30,6 +30,7 @@ class Signal(Settings):
 
 class Window(Settings):
     seconds: float = Field(default=2.0, ge=0.25, le=10)
+    taper: float = Field(default=0.0, ge=0, le=1)  # the share of it that fades in and out
     # Training windows end between these times after the cue, and within it.
     first_end: float = Field(default=2.0, ge=0.25)
     last_end: float = Field(default=60.0, ge=0.25)

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import deque
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 CHUNK_SECONDS = 0.02
 # An outlet that closes drops what its readers have not yet taken.
 _FLUSH_SECONDS = 0.5
+# A reader opens the marker stream a moment after the EEG, and should not miss the first cue for that.
+_CUES_KEPT_SECONDS = 5.0
 
 
 class Player:
@@ -40,6 +43,7 @@ class Player:
         info.desc().append_child("rolandic").append_child_value("rail", str(layout.rail or 0))
         self.stop = threading.Event()
         self.samples_sent = 0
+        self._unsent_cues: deque[tuple[str, float]] = deque()
         self._cues = MarkerOutlet(f"{layout.name}-markers", network)
         self._eeg = lsl.StreamOutlet(info, max_buffered=30)
 
@@ -48,6 +52,10 @@ class Player:
             pass
 
     def push(self, samples: Floats, times: Floats) -> None:
+        while self._unsent_cues and self._cues.has_readers:
+            self._cues.push(*self._unsent_cues.popleft())
+        while self._unsent_cues and self._unsent_cues[0][1] < lsl_clock() - _CUES_KEPT_SECONDS:
+            self._unsent_cues.popleft()
         if len(times):
             self._eeg.push_chunk(samples.T, times.tolist())
             self.samples_sent += len(times)
@@ -58,7 +66,7 @@ class Player:
             due = math.ceil(min(lsl_clock() - start, seconds) * rate)
             samples, markers = performance.read(due - position)
             for marker in markers:
-                self._cues.push(marker_text(marker.code, marker.duration), start + marker.onset)
+                self._unsent_cues.append((marker_text(marker.code, marker.duration), start + marker.onset))
             self.push(samples, start + np.arange(position, due) / rate)
             position = due
 
@@ -89,7 +97,7 @@ class Player:
             elapsed = lsl_clock() - start
             while markers and markers[-1].onset <= elapsed:
                 marker = markers.pop()
-                self._cues.push(marker_text(marker.code, marker.duration), start + marker.onset)
+                self._unsent_cues.append((marker_text(marker.code, marker.duration), start + marker.onset))
             due = int(np.searchsorted(due_times, elapsed, side="right"))
             self.push(recording.signal[:, position:due], start + recording.times[position:due])
             position = due

@@ -1,8 +1,10 @@
 """Fitting a recipe on some trials. Everything that learns does so here, and sees only the hops it is allowed."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.signal.windows import tukey
 
 from rolandic.arrays import Bools, Floats, Ints
 from rolandic.decoding.artifacts import spoilt
@@ -27,9 +29,9 @@ class _Space:
     projection: Floats
     montage: Montage
 
-    @property
+    @cached_property
     def taper(self) -> Floats:
-        return np.ones(self.montage.samples)
+        return tukey(self.montage.samples + 2, self.dataset.recipe.window.taper)[1:-1]
 
     def windows(self, recording: int, hops: Ints) -> Floats:
         session, length = self.dataset.sessions[recording], self.montage.samples
@@ -141,7 +143,7 @@ class _Fit:
 
     def _reduce_channels(self) -> None:
         montage, count = self.space.montage, self.recipe.signal.components or 0
-        reduction = learn_reduction(self._windows(every=2), montage.rate, count)
+        reduction = learn_reduction(self._windows(every=2), count)
         names = tuple(f"component{number}" for number in range(1, count + 1))
         self.space = _Space(self.dataset, reduction @ self.space.projection, replace(montage, channels=names))
 

@@ -14,20 +14,30 @@ class LinearClassifier(Classifier):
         return lambda features: features @ weights + offsets
 
 
-class Logistic(LinearClassifier):
+class Logistic(Classifier):
     penalty: float = Field(default=1.0, gt=0)  # the ridge, against a loss in which each trial counts once
     standardise: bool = True
+    relevance: float = Field(default=0.0, ge=0, le=2)  # eases the ridge on features whose class means differ
+    clip: float = Field(default=1e6, gt=0)  # standard deviations, beyond which a feature counts no further
 
     def fit(self, features: Examples, rng: np.random.Generator) -> Params:
         from sklearn.linear_model import LogisticRegression
 
-        mean, spread = features.values.mean(axis=0), features.values.std(axis=0)
-        # Scaled to a fixed total variance, so that one penalty suits any number of features.
-        scale = spread if self.standardise else np.full_like(spread, np.sqrt(np.mean(spread**2)))
-        scale = np.where(scale > 1e-12, scale, 1) * len(scale) ** 0.25
+        mean, spread = features.values.mean(axis=0), np.maximum(features.values.std(axis=0), 1e-12)
+        bounds = np.array([mean - self.clip * spread, mean + self.clip * spread])
+        centred = np.clip(features.values, *bounds) - mean
+        means = [centred[features.labels == label].mean(axis=0) for label in range(len(features.classes))]
+        ease = (np.var(means, axis=0) / spread**2 + 1e-12) ** self.relevance
+        # The total variance grows only as the root of the number of features, so that one penalty suits any number.
+        scale = spread if self.standardise else np.sqrt(np.mean(spread**2))
+        scale = scale * len(spread) ** 0.25 / np.sqrt(ease / ease.mean())
         fitted = LogisticRegression(C=1 / self.penalty, max_iter=1000)
-        fitted.fit((features.values - mean) / scale, features.labels, sample_weight=features.weights())
+        fitted.fit(centred / scale, features.labels, sample_weight=features.weights())
         weights, offsets = fitted.coef_.T / scale[:, None], fitted.intercept_
         if len(features.classes) == 2:
             weights, offsets = weights * [-0.5, 0.5], offsets * [-0.5, 0.5]
-        return {"weights": np.ascontiguousarray(weights), "offsets": offsets - mean @ weights}
+        return {"weights": np.ascontiguousarray(weights), "offsets": offsets - mean @ weights, "bounds": bounds}
+
+    def predictor(self, params: Params) -> Predictor:
+        weights, offsets, (lowest, highest) = params["weights"], params["offsets"], params["bounds"]
+        return lambda features: np.minimum(np.maximum(features, lowest), highest) @ weights + offsets

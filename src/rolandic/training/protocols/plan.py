@@ -83,7 +83,8 @@ def plan(protocol: Protocol, seed: int | None = None) -> list[Step]:
         if REST in protocol.classes and protocol.long_rest_seconds:
             cues.append((REST, protocol.long_rest_seconds))
         for name, seconds in cues:
-            steps.append(Step("cue", seconds, name, protocol.instruction(name)))
+            length = f" This one lasts {seconds:g} s." if seconds != protocol.cue_seconds else ""
+            steps.append(Step("cue", seconds, name, protocol.instruction(name) + length))
             steps.append(Step("gap", rng.uniform(*protocol.gap_seconds)))
     return steps
 

@@ -110,7 +110,7 @@ export class Game {
 
   draw(message) {
     const set = (element, name, value) => element.getAttribute(name) === value || element.setAttribute(name, value);
-    set(byId("world"), "transform", `translate(0 ${195 + this.y})`);
+    set(byId("world"), "transform", `translate(0 ${200 + this.y})`);
     set(byId("chair"), "transform", `translate(${this.x} ${-this.y}) rotate(${this.angle})`);
     set(byId("trail"), "points", this.trail.join(" "));
     this.gates.forEach((gate, index) => {
