@@ -5,6 +5,7 @@ import numpy as np
 from rolandic.arrays import Bools, Floats
 from rolandic.decoding.timing import DECISIONS_PER_SECOND
 from rolandic.dsp.filters import sos_filter
+from rolandic.dsp.jit import kernel
 from rolandic.dsp.screening import excess_power, smooth_power
 
 # Eyes and cables show below the decoded band, electrode pops within it, and muscles above it.
@@ -16,6 +17,12 @@ _CAUSES = ("a blink or movement", "an electrode pop or movement", "muscle activi
 _SLOW_HOLD_SECONDS = 0.125
 
 
+@kernel
+def _follow_power(filters: Floats, samples: Floats, state: Floats, power: Floats, smoothing: float) -> None:
+    for band in range(len(filters)):
+        smooth_power(sos_filter(filters[band], samples, state[band]), power[band], smoothing)
+
+
 class BurstMeter:
     """Measures bursts. It needs no calibration: the usual levels are found quickly at first, then move slowly."""
 
@@ -24,23 +31,23 @@ class BurstMeter:
         self._state = np.zeros((len(BANDS), channels, filters.shape[1], 2))
         self.power = np.zeros((len(BANDS), channels))
         self._usual = np.zeros_like(self.power)
-        self._learnt_seconds = 0.0
+        self._bursts, self._learnt_seconds = np.zeros(2 * len(BANDS)), 0.0
 
     def restart(self) -> None:
         self._state[:] = 0
         self.power[:] = 0
 
     def add(self, samples: Floats) -> None:
-        for band in range(len(BANDS)):
-            smooth_power(sos_filter(self._filters[band], samples, self._state[band]), self.power[band], self._smoothing)
+        _follow_power(self._filters, samples, self._state, self.power, self._smoothing)
 
-    def bursts(self) -> Floats:
+    def bursts(self) -> list[float]:
         """For each band, the largest and the mean excess of log power over the channels."""
         if not self._learnt_seconds:
             self._usual[:] = np.log(self.power + _POWER_FLOORS[:, None])
         self._learnt_seconds += 1 / DECISIONS_PER_SECOND
         pace = max(0.08, 3 / (1 + self._learnt_seconds))
-        return excess_power(self.power, _POWER_FLOORS, self._usual, pace / DECISIONS_PER_SECOND)
+        excess_power(self.power, _POWER_FLOORS, self._usual, pace / DECISIONS_PER_SECOND, self._bursts)
+        return self._bursts.tolist()
 
 
 def hold_hops(window_seconds: float) -> list[int]:
@@ -54,10 +61,10 @@ class ArtifactGate:
         self._limits, self._holds = limits.tolist(), hold_hops(window_seconds)
         self._remaining, self._cause = 0, ""
 
-    def cause(self, bursts: Floats) -> str | None:
+    def cause(self, bursts: list[float]) -> str | None:
         """Why this decision is spoilt, if it is."""
         self._remaining = max(0, self._remaining - 1)
-        for index, burst in enumerate(bursts.tolist()):
+        for index, burst in enumerate(bursts):
             if burst > self._limits[index] and self._holds[index] > self._remaining:
                 self._remaining, self._cause = self._holds[index], _CAUSES[index // 2]
         return f"The signal shows {self._cause}." if self._remaining else None

@@ -1,5 +1,6 @@
 """The one path from samples to commands. It has no thread, socket or clock: chunks go in, decisions come out."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from rolandic.decoding.parts import unnested
 from rolandic.decoding.pipeline import Pipeline
 from rolandic.decoding.recentring import HOPS_PER_MOVE
 from rolandic.decoding.timing import DECISIONS_PER_SECOND
-from rolandic.dsp.filters import slide
+from rolandic.dsp.filters import slide_window
 from rolandic.errors import RolandicError
 from rolandic.states import State
 
@@ -54,7 +55,7 @@ class WindowReader:
         self._gate = ArtifactGate(arrays["burst_limits"], model.recipe.window.seconds)
         self._pipeline = Pipeline(model.recipe, montage, arrays, recentre)
         self._projection, self._taper = arrays["projection"], arrays["taper"]
-        self._window = np.zeros((len(montage.channels), montage.samples))
+        self._history, self._window = np.zeros((2, len(montage.channels), montage.samples))
         self._no_scores = np.zeros(len(model.classes))
         self._classified = 0
 
@@ -63,15 +64,15 @@ class WindowReader:
 
     def _read_hop(self, hop: Hop) -> Reading:
         artifact = self._gate.cause(hop.bursts)
-        slide(self._window, self._projection @ hop.samples)
+        slide_window(self._history, self._projection, hop.samples, self._taper, self._window)
         if hop.fault:
             return self._unread(hop, "bad_signal", hop.fault, evidence.BROKEN)
         if hop.unbroken < self._window.shape[1]:
             return self._unread(hop, "warming_up", "The first window is filling.", evidence.BROKEN)
         if artifact:
             return self._unread(hop, "artifact", artifact, evidence.SPOILT)
-        scores = self._pipeline.score(self._window * self._taper)
-        if not np.isfinite(scores.sum()):
+        scores = self._pipeline.score(self._window)
+        if not math.isfinite(sum(scores.tolist())):
             return self._unread(hop, "bad_signal", "The method cannot score this signal.", evidence.BROKEN)
         self._classified += 1
         if self._classified <= WATCHING_SECONDS * DECISIONS_PER_SECOND:
@@ -127,11 +128,10 @@ class Decoder:
         held = evidence.advance(rule, self._levels, self._holding, reading.scores, reading.allows, reading.share)
         if held >= 0 and held != before:
             self._command_id += 1
-        probabilities = None
+        rows = self._levels.tolist()
+        levels, probabilities = dict(zip(classes, rows[0], strict=True)), None
         if reading.allows >= evidence.WATCHING:
-            shares = evidence.probabilities_of(reading.scores, rule.temperature)
-            probabilities = dict(zip(classes, shares.tolist(), strict=True))
-        levels = dict(zip(classes, self._levels[0].tolist(), strict=True))
+            probabilities = dict(zip(classes, rows[2], strict=True))
         command = classes[held] if held >= 0 else None
         return Decision(
             reading.t, reading.state, probabilities, command, self._command_id, reading.reason, levels, rule.threshold
@@ -147,7 +147,7 @@ class Decoder:
             pipeline = Pipeline(model.recipe, model.montage, model.arrays, recentre=True)
             for _ in range(HOPS_PER_MOVE):
                 scores = pipeline.score(rng.standard_normal((len(model.montage.channels), model.montage.samples)))
-            scores = scores.reshape(len(model.classes))  # the kernels trust this length
+            if scores.shape != (len(model.classes),):  # the kernels trust this
+                raise ValueError("the scores are not one for each class")
         except (LookupError, ValueError, TypeError) as error:
             raise RolandicError(f"The model is damaged ({error!r}). Calibrate again.") from error
-        evidence.probabilities_of(scores, 1.0)

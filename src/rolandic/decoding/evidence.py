@@ -44,19 +44,28 @@ def make_rule(thresholds: Thresholds, rest: int, typical: Floats) -> Rule:
     return Rule(thresholds.temperature, float(leak), thresholds.threshold, rest, typical)
 
 
-@kernel
 def new_state(classes: int) -> tuple[Floats, Ints]:
-    """Rows of evidence, absorbed scores and room to work; and the class held (or -1) with the hops it has lasted."""
+    """Rows of evidence, absorbed scores and the window's probabilities; the class held (or -1), and its hops."""
     return np.zeros((3, classes)), np.array([-1, 0])
 
 
 @kernel
+def _largest(values: Floats) -> int:
+    best = 0
+    for index in range(len(values)):
+        if values[index] > values[best]:
+            best = index
+    return best
+
+
+@kernel
 def _softmax(values: Floats, temperature: float) -> None:
-    top, total = values.max(), 0.0
+    top, total = values[_largest(values)], 0.0
     for index in range(len(values)):
         values[index] = np.exp((values[index] - top) / temperature)
         total += values[index]
-    values /= total
+    for index in range(len(values)):
+        values[index] /= total
 
 
 @kernel
@@ -73,7 +82,8 @@ def advance(rule: Rule, levels: Floats, holding: Ints, scores: Floats, allows: i
     evidence, absorbed, probabilities = levels[0], levels[1], levels[2]
     held = holding[0]
     if allows < WATCHING:
-        evidence *= 0.0 if allows == BROKEN else 1 - rule.leak
+        for index in range(len(evidence)):
+            evidence[index] *= 0.0 if allows == BROKEN else 1 - rule.leak
     else:
         lasting = _lasting_class(held, holding[1], rule.rest)
         for index in range(len(scores)):
@@ -82,7 +92,9 @@ def advance(rule: Rule, levels: Floats, holding: Ints, scores: Floats, allows: i
         _softmax(probabilities, rule.temperature)
         for index in range(len(scores)):
             evidence[index] += rule.leak * (probabilities[index] - evidence[index])
-    best = int(np.argmax(evidence))
+            probabilities[index] = scores[index]
+        _softmax(probabilities, rule.temperature)
+    best = _largest(evidence)
     if allows != ACTING or (held >= 0 and (best != held or evidence[held] < rule.threshold - RELEASE_MARGIN)):
         held = -1
     elif held < 0 and best != rule.rest and evidence[best] > rule.threshold:
@@ -92,18 +104,14 @@ def advance(rule: Rule, levels: Floats, holding: Ints, scores: Floats, allows: i
     return held
 
 
-@kernel
 def commands_for(rule: Rule, scores: Floats, allows: Ints, shares: Floats) -> Ints:
     """The class held after each of a session's decisions, as `Decoder` would hold it."""
-    levels, holding = new_state(scores.shape[1])
+    return _advance_all(rule, *new_state(scores.shape[1]), scores, allows, shares)
+
+
+@kernel
+def _advance_all(rule: Rule, levels: Floats, holding: Ints, scores: Floats, allows: Ints, shares: Floats) -> Ints:
     out = np.empty(len(scores), dtype=np.int64)
     for hop in range(len(scores)):
         out[hop] = advance(rule, levels, holding, scores[hop], allows[hop], shares[hop])
-    return out
-
-
-@kernel
-def probabilities_of(scores: Floats, temperature: float) -> Floats:
-    out = scores.copy()
-    _softmax(out, temperature)
     return out

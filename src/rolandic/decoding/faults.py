@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rolandic.arrays import Floats
-from rolandic.dsp.filters import slide
-from rolandic.dsp.screening import first_beyond, first_repeating
+from rolandic.dsp.screening import first_faulty
 
 REPEAT_SECONDS, HISTORY_SECONDS = 0.15, 2.0
 RATE_TOLERANCE = 0.2
@@ -23,17 +22,16 @@ class FaultCheck:
         self._repeat_samples = max(16, math.ceil(REPEAT_SECONDS * rate))
 
     def in_samples(self, block: Floats) -> str | None:
-        slide(self._history, block)
-        if (row := first_beyond(block, self._limit)) >= 0:
+        row, lag = first_faulty(self._history, block, self._limit, self._repeat_samples)
+        if row < 0:
+            return None
+        if not lag:
             if not np.abs(block[row]).max() < _ABSURD:
                 return f"{self._channels[row]} has NaN or infinite values. Check the amplifier's software."
             return f"{self._channels[row]} is railed. Check its electrode, the reference and the ground."
-        row, lag = first_repeating(self._history, self._repeat_samples)
         if lag == 1:
             return f"{self._channels[row]} is flat or railed. Check its electrode and lead."
-        if lag:
-            return f"{self._channels[row]} is repeating earlier samples. Restart the amplifier's software."
-        return None
+        return f"{self._channels[row]} is repeating earlier samples. Restart the amplifier's software."
 
     def in_rate(self, measured: float | None) -> str | None:
         if measured is None or abs(measured / self._rate - 1) <= RATE_TOLERANCE:

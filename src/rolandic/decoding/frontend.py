@@ -11,12 +11,12 @@ from rolandic.decoding.artifacts import BANDS, DECODED_BAND, BurstMeter
 from rolandic.decoding.faults import SCALE_LIMIT, FaultCheck
 from rolandic.decoding.parts import Params
 from rolandic.decoding.timing import DECISIONS_PER_SECOND, GapFinder, RateMeter
-from rolandic.dsp.filters import settled_state, sos_filter
+from rolandic.dsp.filters import decimate, settled_state, sos_filter
 from rolandic.dsp.screening import most_unlike
 
 _SETTLING_HOPS = 8
 _LOUD_HOPS = 16  # a pop can be as large as a wrong scale, but does not last
-_NO_BURSTS = np.zeros(2 * len(BANDS))
+_NO_BURSTS, _ALL_BURSTS = [0.0] * 2 * len(BANDS), [math.inf] * 2 * len(BANDS)
 
 
 class Hop(NamedTuple):
@@ -24,8 +24,7 @@ class Hop(NamedTuple):
     fault: str | None
     samples: Floats  # band-passed and decimated
     unbroken: int  # how many such samples, ending with these, follow each other with no gap or fault
-    bursts: Floats
-    power: Floats  # of each channel, in the decoded band
+    bursts: list[float]
 
 
 class Frontend:
@@ -42,6 +41,7 @@ class Frontend:
         self._broad, self._band, self._decimation = filters["broad"], filters["band"], int(filters["decimation"])
         self._rate, self._channels, self._rail, self._usual_power = rate, channels, rail, usual_power
         self._meter = BurstMeter(filters["bursts"], rate / self._decimation, len(channels))
+        self.power = self._meter.power[DECODED_BAND]  # of each channel, at the latest hop
         longest = math.ceil(rate / DECISIONS_PER_SECOND) + 1
         self._block, self._times = np.empty((len(channels), longest)), np.empty(longest)
         self.restart()
@@ -83,27 +83,23 @@ class Frontend:
         fault = self._faults.in_samples(block) or self._faults.in_rate(self._rate_meter.rate)
         if fault or gap:
             self._restart_filters()
-            return Hop(t, fault, np.empty((len(block), 0)), 0, _NO_BURSTS, np.zeros(len(block)))
+            return Hop(t, fault, np.empty((len(block), 0)), 0, _NO_BURSTS)
         if self._broad_state is None:
             self._broad_state = settled_state(self._broad, block[:, 0].copy())
         first_kept = (len(times) - self._position) % self._decimation
-        broad = np.ascontiguousarray(
-            sos_filter(self._broad, block, self._broad_state)[:, first_kept :: self._decimation]
-        )
+        broad = decimate(self._broad, block, self._broad_state, first_kept, self._decimation)
         self._meter.add(broad)
         self._settled_hops += 1
         fault, bursts = self._judge_power() if self._settled_hops > _SETTLING_HOPS else (None, _NO_BURSTS)
         self._unbroken = 0 if fault else self._unbroken + broad.shape[1]
-        filtered = sos_filter(self._band, broad, self._band_state)
-        return Hop(t, fault, filtered, self._unbroken, bursts, self._meter.power[DECODED_BAND].copy())
+        return Hop(t, fault, sos_filter(self._band, broad, self._band_state), self._unbroken, bursts)
 
-    def _judge_power(self) -> tuple[str | None, Floats]:
-        power = self._meter.power[DECODED_BAND]
-        row, ratio = (0, 1.0) if self._usual_power is None else most_unlike(power, self._usual_power)
+    def _judge_power(self) -> tuple[str | None, list[float]]:
+        row, ratio = (0, 1.0) if self._usual_power is None else most_unlike(self.power, self._usual_power)
         if SCALE_LIMIT**-2 <= ratio <= SCALE_LIMIT**2:
             self._loud_hops = 0
             return None, self._meter.bursts()
         self._loud_hops += 1
         if ratio > 1 and self._loud_hops < _LOUD_HOPS:
-            return None, np.full_like(_NO_BURSTS, np.inf)
+            return None, _ALL_BURSTS
         return self._faults.describe_scale(row, ratio), _NO_BURSTS

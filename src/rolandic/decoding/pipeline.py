@@ -29,10 +29,12 @@ class Pipeline:
             if chosen is None:
                 return feature.extractor(montage, params)
             return feature.chosen_extractor(montage, params, chosen)
-        covariances, reference = feature.extractor(montage, params), Reference(arrays[f"whiteners{index}"])
+        covariances = feature.extractor(montage, params)
+        reference = Reference(arrays[f"whiteners{index}"], covariances(np.eye(len(montage.channels), montage.samples)))
         self._references.append(reference)
-        kept = slice(None) if chosen is None else chosen
-        return lambda window: reference.centre(covariances(window), self.share)[kept]
+        if chosen is None:
+            return lambda window: reference.centre(covariances(window), self.share)
+        return lambda window: reference.centre(covariances(window), self.share)[chosen]
 
     def score(self, window: Floats) -> Floats:
         """Log-probabilities up to a constant, before the temperature. The window must be clean: it is learnt from."""
@@ -40,11 +42,11 @@ class Pipeline:
             self._clean_hops += 1
             self.share = learning_share(self._clean_hops)
         vectors = [extract(window) for extract in self._extractors]
-        scores = sum(predict(np.concatenate([vectors[i] for i in members])[None]) for members, predict in self._views)
+        scores = [predict(np.concatenate([vectors[i] for i in members])[None])[0] for members, predict in self._views]
         if self.share and self._clean_hops % HOPS_PER_MOVE == 0:
             for reference in self._references:
                 reference.move()
-        return np.ravel(scores) / len(self._views)
+        return scores[0] if len(scores) == 1 else np.mean(scores, axis=0)
 
     def forget_latest(self) -> None:
         """A fault is noticed a little after it begins, so the windows just before it are not learnt from."""

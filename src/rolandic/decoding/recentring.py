@@ -4,7 +4,7 @@ import numpy as np
 
 from rolandic.arrays import Floats
 from rolandic.decoding.timing import DECISIONS_PER_SECOND
-from rolandic.dsp.tangent import move_whiteners, tangent_vector
+from rolandic.dsp.tangent import move_whiteners, tangent_vector, write_tangent
 
 PRIOR_SECONDS = 10.0  # the calibration's reference counts as this much of the new session
 MEMORY_SECONDS = 300.0
@@ -19,14 +19,14 @@ def learning_share(clean_hops: int) -> float:
 class Reference:
     """One feature's reference matrices. Steps towards each window are gathered and taken together, which is cheaper."""
 
-    def __init__(self, whiteners: Floats) -> None:
-        self._whiteners = whiteners
-        self._step = np.zeros_like(tangent_vector(whiteners, whiteners))
+    def __init__(self, whiteners: Floats, example: Floats) -> None:
+        self._whiteners, self._vector = whiteners, tangent_vector(example, whiteners)
+        self._step = np.zeros_like(self._vector)
 
     def centre(self, covariances: Floats, share: float) -> Floats:
-        vector = tangent_vector(covariances, self._whiteners)
-        self._step += share * vector
-        return vector
+        """The tangent vector, which the next call overwrites."""
+        write_tangent(covariances, self._whiteners, self._vector, self._step, share)
+        return self._vector
 
     def move(self) -> None:
         self._whiteners = move_whiteners(self._whiteners, self._step)

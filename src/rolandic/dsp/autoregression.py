@@ -4,6 +4,7 @@ import numpy as np
 
 from rolandic.arrays import Floats
 from rolandic.dsp.jit import kernel
+from rolandic.dsp.products import mean_products
 
 
 @kernel
@@ -17,4 +18,6 @@ def delay_covariance(window: Floats, copies: int, step: int) -> Floats:
             source, target = window[channel, (copies - 1 - copy) * step :], stacked[copy * channels + channel]
             for index in range(length):
                 target[index] = source[index]
-    return (stacked @ stacked.T / length).reshape(1, len(stacked), len(stacked))
+    out = np.empty((1, len(stacked), len(stacked)))
+    mean_products(stacked, out[0])
+    return out

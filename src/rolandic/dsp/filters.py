@@ -40,6 +40,17 @@ def sos_filter(sos: Floats, samples: Floats, state: Floats) -> Floats:
 
 
 @kernel
+def decimate(sos: Floats, samples: Floats, state: Floats, first: int, step: int) -> Floats:
+    """Filter, and keep every `step`th sample from `first` on."""
+    filtered = sos_filter(sos, samples, state)
+    out = np.empty((len(samples), max(0, (samples.shape[1] - first + step - 1) // step)))
+    for channel in range(len(out)):
+        for index in range(out.shape[1]):
+            out[channel, index] = filtered[channel, first + index * step]
+    return out
+
+
+@kernel
 def slide(history: Floats, samples: Floats) -> None:
     """Move each row of `history` left in place, and end it with the newest samples."""
     length = history.shape[1]
@@ -51,3 +62,17 @@ def slide(history: Floats, samples: Floats) -> None:
             row[index] = older[index]
         for index in range(count):
             row[length - count + index] = newest[index]
+
+
+@kernel
+def slide_window(history: Floats, projection: Floats, samples: Floats, taper: Floats, window: Floats) -> None:
+    """Mix each new sample's channels once, add it to `history`, and leave the tapered history in `window`."""
+    mixed = np.zeros((len(projection), samples.shape[1]))
+    for row in range(len(projection)):
+        for channel in range(len(samples)):
+            for index in range(samples.shape[1]):
+                mixed[row, index] += projection[row, channel] * samples[channel, index]
+    slide(history, mixed)
+    for row in range(len(history)):
+        for index in range(len(taper)):
+            window[row, index] = history[row, index] * taper[index]

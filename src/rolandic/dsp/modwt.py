@@ -4,6 +4,7 @@ import numpy as np
 
 from rolandic.arrays import Floats
 from rolandic.dsp.jit import kernel
+from rolandic.dsp.products import mean_products
 
 
 @kernel
@@ -26,9 +27,9 @@ def modwt(window: Floats, scaling: Floats, levels: int) -> Floats:
     `scaling` is an orthogonal wavelet's low-pass filter, with unit energy.
     """
     channels, samples = window.shape
-    low = scaling / np.sqrt(2.0)
-    high = low[::-1].copy()
-    high[1::2] *= -1
+    low, high = np.empty(len(scaling)), np.empty(len(scaling))
+    for tap in range(len(scaling)):
+        low[tap], high[tap] = scaling[tap] / np.sqrt(2.0), scaling[-1 - tap] * (1 - 2 * (tap % 2)) / np.sqrt(2.0)
     out = np.zeros((levels + 1, channels, samples))
     smooth, coarser = np.empty(samples), np.empty(samples)
     for channel in range(channels):
@@ -53,5 +54,5 @@ def modwt_covariances(window: Floats, scaling: Floats, first: int, last: int) ->
     details = modwt(window, scaling, last)
     out = np.empty((last - first + 1, len(window), len(window)))
     for level in range(first, last + 1):
-        out[level - first] = details[level - 1] @ details[level - 1].T
-    return out / window.shape[1]
+        mean_products(details[level - 1], out[level - first])
+    return out

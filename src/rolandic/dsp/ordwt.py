@@ -9,6 +9,7 @@ import numpy as np
 
 from rolandic.arrays import Floats
 from rolandic.dsp.jit import kernel
+from rolandic.dsp.products import row_products
 
 
 def band_gains(omega: Floats, p: int, q: int, s: int, levels: int) -> Floats:
@@ -47,7 +48,10 @@ def _spectrum(window: Floats, basis: Floats, low: int, high: int) -> tuple[Float
             odd[channel, index] = window[channel, index] - window[channel, samples - index]
         if samples % 2 == 0:
             even[channel, samples // 2] = window[channel, samples // 2]
-    return basis[0, low:high] @ even.T, basis[1, low:high] @ odd.T
+    cosines, sines = np.empty((high - low, channels)), np.empty((high - low, channels))
+    row_products(basis[0, low:high], even, 1.0, cosines, False)
+    row_products(basis[1, low:high], odd, 1.0, sines, False)
+    return cosines, sines
 
 
 @kernel
@@ -70,7 +74,10 @@ def _bin_share(index: int, samples: int) -> float:
 def ordwt_covariances(window: Floats, gains: Floats, basis: Floats) -> Floats:
     """Each band's covariance, (bands, channels, channels), by Parseval's theorem without rebuilding the bands."""
     channels, samples = window.shape
-    lowest, highest = _support(gains.sum(axis=0))
+    lowest, highest = gains.shape[1], 0
+    for band in range(len(gains)):
+        low, high = _support(gains[band])
+        lowest, highest = min(lowest, low), max(highest, high)
     cosines, sines = _spectrum(window, basis, lowest, highest)
     out = np.empty((len(gains), channels, channels))
     for band in range(len(gains)):

@@ -10,32 +10,45 @@ _TINY = 1e-12
 
 
 @kernel
-def shrink(covariances: Floats, shrinkage: float) -> Floats:
+def shrink(covariances: Floats, shrinkage: float) -> None:
     """Blend each matrix with its mean variance, in place, so that bridged channels leave it invertible."""
     size = covariances.shape[1]
     for matrix in covariances:
-        floor = shrinkage * np.trace(matrix) / size + _TINY
+        floor = _TINY
+        for row in range(size):
+            floor += shrinkage * matrix[row, row] / size
         for row in range(size):
             for column in range(size):
                 matrix[row, column] *= 1 - shrinkage
             matrix[row, row] += floor
-    return covariances
 
 
 @kernel
-def tangent_vector(covariances: Floats, whiteners: Floats) -> Floats:
-    """The upper triangles of log(W C W), joined. Entries off the diagonal are times √2, which keeps distances."""
+def write_tangent(covariances: Floats, whiteners: Floats, out: Floats, total: Floats, share: float) -> None:
+    """Put `tangent_vector` in `out`, and add this share of it to `total`."""
     count, size, _ = covariances.shape
-    out = np.empty(count * size * (size + 1) // 2)
     position = 0
     for index in range(count):
         values, vectors = eigenpairs(whiteners[index] @ covariances[index] @ whiteners[index])
-        logarithm = compose(np.log(np.maximum(values, _TINY)), vectors)
+        for row in range(size):
+            values[row] = np.log(max(values[row], _TINY))
+        logarithm = compose(values, vectors)
         for row in range(size):
             out[position] = logarithm[row, row]
             for column in range(row + 1, size):
                 out[position + column - row] = np.sqrt(2.0) * logarithm[row, column]
             position += size - row
+    for index in range(len(out)):
+        total[index] += share * out[index]
+
+
+def tangent_vector(covariances: Floats, whiteners: Floats) -> Floats:
+    """The upper triangles of log(W C W), joined. Entries off the diagonal are times √2, which keeps distances."""
+    count, size, _ = covariances.shape
+    if whiteners.shape != (count, size, size):
+        raise ValueError(f"Whiteners shaped {whiteners.shape} do not suit covariances shaped {covariances.shape}")
+    out, unused = np.zeros((2, count * size * (size + 1) // 2))
+    write_tangent(covariances, whiteners, out, unused, 0.0)
     return out
 
 
@@ -52,8 +65,15 @@ def move_whiteners(whiteners: Floats, step: Floats) -> Floats:
                 direction[row, column] = direction[column, row] = step[position + column - row] / np.sqrt(2.0)
             position += size - row
         values, vectors = eigenpairs(direction)
-        values, vectors = eigenpairs(whiteners[index] @ compose(np.exp(-values), vectors) @ whiteners[index])
-        out[index] = compose(np.sqrt(np.abs(values)), vectors)
+        for row in range(size):
+            values[row] = np.exp(-values[row])
+        values, vectors = eigenpairs(whiteners[index] @ compose(values, vectors) @ whiteners[index])
+        for row in range(size):
+            values[row] = np.sqrt(abs(values[row]))
+        root = compose(values, vectors)
+        for row in range(size):
+            for column in range(size):
+                out[index, row, column] = root[row, column]
     return out
 
 

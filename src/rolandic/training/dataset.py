@@ -148,7 +148,10 @@ def prepare(study: Study, recipe: Recipe, say: Say) -> Dataset:
 def _run_frontend(dataset: Dataset, index: int) -> Session:
     study, recording = dataset.study, dataset.study.recordings[index]
     frontend = Frontend(dataset.filters, study.rate, dataset.channels, recording.rail)
-    hops = list(frontend.push(recording.signal[study.rows(index, dataset.channels)], recording.times))
+    hops, power = [], []
+    for hop in frontend.push(recording.signal[study.rows(index, dataset.channels)], recording.times):
+        hops.append(hop)
+        power.append(frontend.power.copy())
     if not hops:
         raise RolandicError(f"{recording.name} has only {len(recording.times)} samples. Leave it out.")
     faults = [hop.fault for hop in hops if hop.fault]
@@ -158,7 +161,7 @@ def _run_frontend(dataset: Dataset, index: int) -> Session:
         ends=np.cumsum([hop.samples.shape[1] for hop in hops]),
         whole=np.array([hop.unbroken >= dataset.window_samples for hop in hops]),
         bursts=np.array([hop.bursts for hop in hops]),
-        power=np.array([hop.power for hop in hops]),
+        power=np.array(power),
         fault=max(sorted(set(faults)), key=faults.count, default=""),
     )
 

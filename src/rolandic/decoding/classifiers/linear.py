@@ -3,7 +3,9 @@
 import numpy as np
 from pydantic import Field
 
+from rolandic.arrays import Floats
 from rolandic.decoding.parts import Classifier, Examples, Params, Predictor
+from rolandic.dsp.jit import kernel
 
 
 class LinearClassifier(Classifier):
@@ -39,5 +41,22 @@ class Logistic(Classifier):
         return {"weights": np.ascontiguousarray(weights), "offsets": offsets - mean @ weights, "bounds": bounds}
 
     def predictor(self, params: Params) -> Predictor:
-        weights, offsets, (lowest, highest) = params["weights"], params["offsets"], params["bounds"]
-        return lambda features: np.minimum(np.maximum(features, lowest), highest) @ weights + offsets
+        weights, offsets, bounds = np.ascontiguousarray(params["weights"].T), params["offsets"], params["bounds"]
+        if weights.shape != (*offsets.shape, bounds.shape[1]) or bounds.shape != (2, weights.shape[1]):
+            raise ValueError("the weights, offsets and bounds differ in size")
+        return lambda features: _clipped_scores(features, bounds, weights, offsets)
+
+
+@kernel
+def _clipped_scores(features: Floats, bounds: Floats, weights: Floats, offsets: Floats) -> Floats:
+    if features.shape[1] != weights.shape[1]:
+        raise ValueError("the weights are for other features")
+    out = np.empty((len(features), len(weights)))
+    for row in range(len(features)):
+        for label in range(len(weights)):
+            total = offsets[label]
+            for column in range(weights.shape[1]):
+                value, lowest, highest = features[row, column], bounds[0, column], bounds[1, column]
+                total += weights[label, column] * (lowest if value < lowest else highest if value > highest else value)
+            out[row, label] = total
+    return out

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from rolandic.arrays import Ints
+from rolandic.arrays import Floats, Ints
 from rolandic.decoding.features.wavelets import OrdwtFeature, OrthogonalWavelet, level_band, scaling_filter
 from rolandic.decoding.parts import CovarianceFeature, Extractor, Montage, Params
 from rolandic.dsp.autoregression import delay_covariance
@@ -17,6 +17,10 @@ from rolandic.errors import RolandicError
 
 class _Shrunk(CovarianceFeature):
     shrinkage: float = Field(default=0.01, gt=0, lt=1)
+
+    def _shrunk(self, covariances: Floats) -> Floats:
+        shrink(covariances, self.shrinkage)
+        return covariances
 
 
 def _pair_names(rows: Sequence[str], band: str) -> list[str]:
@@ -39,8 +43,8 @@ class ModwtCovariance(_Shrunk):
 
     def extractor(self, montage: Montage, params: Params) -> Extractor:
         scaling, levels = scaling_filter(self.wavelet), self._levels(montage)
-        first, last, shrinkage = int(levels[0]), int(levels[-1]), self.shrinkage
-        return lambda window: shrink(modwt_covariances(window, scaling, first, last), shrinkage)
+        first, last = int(levels[0]), int(levels[-1])
+        return lambda window: self._shrunk(modwt_covariances(window, scaling, first, last))
 
     def names(self, montage: Montage) -> list[str]:
         bands = [level_band(montage.rate, level) for level in self._levels(montage)]
@@ -52,8 +56,8 @@ class OrdwtCovariance(_Shrunk, OrdwtFeature):
 
     def extractor(self, montage: Montage, params: Params) -> Extractor:
         gains = self.gains(montage)[_within(list(self.peaks(montage)), self.band)]
-        basis, shrinkage = half_basis(montage.samples), self.shrinkage
-        return lambda window: shrink(ordwt_covariances(window, gains, basis), shrinkage)
+        basis = half_basis(montage.samples)
+        return lambda window: self._shrunk(ordwt_covariances(window, gains, basis))
 
     def names(self, montage: Montage) -> list[str]:
         peaks = self.peaks(montage)
@@ -72,14 +76,10 @@ class DelayCovariance(_Shrunk):
         return min(self.copies, max(2, self.rows // len(montage.channels)))
 
     def extractor(self, montage: Montage, params: Params) -> Extractor:
-        copies, step, shrinkage = (
-            self._copies(montage),
-            max(1, round(self.delay_seconds * montage.rate)),
-            self.shrinkage,
-        )
+        copies, step = self._copies(montage), max(1, round(self.delay_seconds * montage.rate))
         if copies * step >= montage.samples:
             raise RolandicError("The delays are longer than the window. Use fewer copies in the recipe.")
-        return lambda window: shrink(delay_covariance(window, copies, step), shrinkage)
+        return lambda window: self._shrunk(delay_covariance(window, copies, step))
 
     def names(self, montage: Montage) -> list[str]:
         rows = [f"{label} lag{copy}" for copy in range(self._copies(montage)) for label in montage.channels]
