@@ -1,23 +1,27 @@
 """Choosing a user's temperature, time constant and threshold from held-out decisions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
 from rolandic.arrays import Bools, Floats, Ints
 from rolandic.decoding.evidence import WATCHING, Thresholds, commands_for, make_rule
 from rolandic.decoding.parts import REST
+from rolandic.decoding.timing import DECISIONS_PER_SECOND
 from rolandic.training.dataset import AFTER_CUE, Study
 from rolandic.training.held_out import Stretch, trial_scores
 
-TIME_CONSTANTS = (0.25, 0.4, 0.6, 0.85, 1.2)
-_PLACES = np.linspace(0.1, 0.94, 43)  # between guessing and certainty
+TIME_CONSTANTS = (0.25, 0.4, 0.6, 0.85, 1.2, 1.7)
+# A command must be likelier than not. The last threshold is never passed.
+LEVELS = (*np.linspace(0.5125, 0.95, 36).tolist(), 0.96, 0.97, 0.978, 0.985, 0.99, 0.994, 1.0)
 MOST_MOVING = 0.02  # the share of rest in which a command may still be held
 REACTION, FALSE_FROM, MOVING_FROM = 0.5, 1.5, 2.0  # seconds after a cue
-_DELAY_COST = 0.05  # of a hit, for each second that it took
+# In hits: a wrong command, each second that a hit took, and holding the right command throughout a cue.
+_WRONG_COST, _DELAY_COST, _HOLDING_WORTH = 3.0, 0.05, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,7 @@ class Outcomes:
     rest_seconds: Floats
     moving: Floats
     resting: Floats  # the decisions among which `moving` was counted
+    holding: Floats  # the share of the cue in which its command was held
 
     def at(self, *index: object) -> "Outcomes":
         return Outcomes(*(getattr(self, field.name)[index] for field in fields(self)))
@@ -49,7 +54,10 @@ class Search:
         within &= seen.moving.sum(axis=2) <= MOST_MOVING * seen.resting.sum(axis=2)
         # A threshold that passes while a stricter one fails did so by luck.
         within = np.logical_and.accumulate(within[:, ::-1], axis=1)[:, ::-1]
-        worth = (seen.hit - 2 * seen.wrong - _DELAY_COST * np.nan_to_num(seen.delay)).sum(axis=2)
+        gains = seen.hit + _HOLDING_WORTH * seen.holding
+        worth = (gains - _WRONG_COST * seen.wrong - _DELAY_COST * np.nan_to_num(seen.delay)).sum(axis=2)
+        # Another day shifts every threshold a little, so each is judged with its neighbours.
+        worth[:, :-1] = uniform_filter1d(worth[:, :-1], 5, axis=1, mode="nearest")
         strictest_first = np.where(within, worth, -np.inf)[:, ::-1].T
         place, pace = np.unravel_index(strictest_first.argmax(), strictest_first.shape)
         return int(pace), len(strictest_first) - 1 - int(place)
@@ -86,45 +94,72 @@ def typical_scores(study: Study, stretches: Sequence[Stretch]) -> Floats:
 
 def search_thresholds(study: Study, stretches: Sequence[Stretch]) -> Search:
     temperature, typical = fit_temperature(study, stretches), typical_scores(study, stretches)
-    guess, rest = 1 / len(study.classes), study.classes.index(REST) if REST in study.classes else -1
-    levels = [*(guess + _PLACES * (1 - guess)), 1.0]
+    rest = study.classes.index(REST) if REST in study.classes else -1
     settings = [
-        [Thresholds(temperature=temperature, time_constant=pace, threshold=level) for level in levels]
+        [Thresholds(temperature=temperature, time_constant=pace, threshold=level) for level in LEVELS]
         for pace in TIME_CONSTANTS
     ]
     rules = [make_rule(setting, rest, typical) for row in settings for setting in row]
     table = np.zeros((len(fields(Outcomes)), len(rules), len(study.trials)))
     outcomes = Outcomes(*table)
     outcomes.delay[:] = np.nan
+    courses = _mean_courses(study, stretches) if rest < 0 else None
     for stretch in stretches:
         held = np.array([commands_for(rule, stretch.scores, stretch.allows, stretch.shares) for rule in rules])
         calm = held
-        if rest < 0:
-            scores = _without_imagery(study, stretch, typical).scores
+        if courses is not None:
+            scores = _without_imagery(study, stretch, courses)
             calm = np.array([commands_for(rule, scores, stretch.allows, stretch.shares) for rule in rules])
         for index in stretch.trials:
             if study.trials[index].label != rest:
                 _tally_imagery(study, stretch, index, held, outcomes)
             if rest in (-1, study.trials[index].label):
                 _tally_rest(study, stretch, index, calm, outcomes)
-    return Search(settings, Outcomes(*table.reshape(len(table), len(settings), len(levels), -1)), typical)
+    return Search(settings, Outcomes(*table.reshape(len(table), len(settings), len(LEVELS), -1)), typical)
 
 
-def _without_imagery(study: Study, stretch: Stretch, typical: Floats) -> Stretch:
-    """A stand-in for rest where none was recorded: the same noise, with each class's mean taken out."""
+def _echo(study: Study, stretch: Stretch, index: int) -> slice:
+    """The decisions whose windows hold some of this trial."""
+    trial = study.trials[index]
+    return stretch.between(trial.onset, trial.onset + trial.duration + MOVING_FROM)
+
+
+def _mean_courses(study: Study, stretches: Sequence[Stretch]) -> Floats:
+    """(classes, decisions after the cue, classes): how the scores of each class run on average."""
+    longest = int((max(trial.duration for trial in study.trials) + MOVING_FROM) * DECISIONS_PER_SECOND) + 2
+    sums = np.zeros((len(study.classes), longest, len(study.classes)))
+    counts = np.zeros((len(study.classes), longest, 1))
+    for stretch in stretches:
+        for index in stretch.trials:
+            span, label = _echo(study, stretch, index), study.trials[index].label
+            scores, seen = stretch.scores[span][:longest], stretch.allows[span][:longest, None] >= WATCHING
+            sums[label, : len(scores)] += scores * seen
+            counts[label, : len(scores)] += seen
+    courses = sums / np.maximum(counts, 1)
+    return courses - courses.mean(axis=0)
+
+
+def _without_imagery(study: Study, stretch: Stretch, courses: Floats) -> Floats:
+    """A stand-in for the scores of rest where none was recorded: the same noise, less what each class adds to it."""
     scores = stretch.scores.copy()
     for index in stretch.trials:
-        trial = study.trials[index]
-        scores[stretch.between(trial.onset + 1, trial.onset + trial.duration + 1)] -= typical[trial.label]
-    return replace(stretch, scores=scores)
+        during = scores[_echo(study, stretch, index)][: courses.shape[1]]
+        during -= courses[study.trials[index].label, : len(during)]
+    return scores
 
 
 def _tally_imagery(study: Study, stretch: Stretch, index: int, held: Ints, outcomes: Outcomes) -> None:
     trial = study.trials[index]
     span = stretch.between(trial.onset + REACTION, trial.onset + trial.duration + AFTER_CUE)
     if span.stop > span.start:
-        first = (held[:, span] >= 0).argmax(axis=1)
-        given = held[np.arange(len(held)), span.start + first]
+        commands = held[:, span].copy()
+        outcomes.holding[:, index] = (commands == trial.label).mean(axis=1)
+        if index and (before := study.trials[index - 1]).recording == trial.recording:
+            # Where cues follow each other closely, the last one's command lingers. It is neither a hit nor wrong.
+            lingering = stretch.times[span] < before.onset + before.duration + MOVING_FROM
+            commands[lingering & (commands == before.label)] = -1
+        first = (commands >= 0).argmax(axis=1)
+        given = commands[np.arange(len(held)), first]
         outcomes.hit[:, index], outcomes.wrong[:, index] = given == trial.label, (given >= 0) & (given != trial.label)
         outcomes.delay[:, index] = np.where(given == trial.label, stretch.times[span][first] - trial.onset, np.nan)
 
