@@ -1,6 +1,7 @@
 """The short form of the safety drill: each fault once."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -13,7 +14,13 @@ LIMIT_SECONDS = 1.0
 
 def test_every_fault_stops_the_chair_and_decoding_resumes_unaided(tmp_path):
     from drill import faults
+    from drill.person import TRAITS
+    from drill.processes import calibrated
 
-    outcomes = faults.run(tmp_path, list(faults.FAULTS), repeats=1)
+    model, names = calibrated(TRAITS, tmp_path), list(faults.FAULTS)
+    # A rig mostly waits, so two of them share the faults.
+    with ThreadPoolExecutor(2) as rigs:
+        parts = rigs.map(lambda share: faults.run(tmp_path, model, share, repeats=1), (names[:5], names[5:]))
+        outcomes = [outcome for part in parts for outcome in part]
     assert len(outcomes) == 8
     assert [outcome for outcome in outcomes if not faults.passed(outcome, LIMIT_SECONDS)] == []

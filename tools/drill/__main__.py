@@ -5,6 +5,7 @@ python tools/drill soak [--minutes 30]       run for long, and count samples and
 """
 
 import argparse
+import signal
 import sys
 import tempfile
 from pathlib import Path
@@ -12,6 +13,8 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from drill import faults, soak
+from drill.person import TRAITS
+from drill.processes import calibrated
 
 
 def main() -> int:
@@ -21,10 +24,12 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", choices=faults.FAULTS, default=list(faults.FAULTS), help="these faults")
     parser.add_argument("--minutes", type=float, default=30.0, help="of the soak")
     given = parser.parse_args()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that frozen children are not left behind
     with tempfile.TemporaryDirectory() as folder:
         if given.part == "soak":
             return soak.report(soak.run(Path(folder), 60 * given.minutes))
-        return faults.report(faults.run(Path(folder), given.only, given.repeats))
+        model = calibrated(TRAITS, Path(folder))
+        return faults.report(faults.run(Path(folder), model, given.only, given.repeats))
 
 
 sys.exit(main())

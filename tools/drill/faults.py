@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import signal
 import statistics
 import time
@@ -9,8 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from drill.person import TRAITS
-from drill.processes import calibrated
 from drill.rig import Rig
 
 LIMIT_SECONDS = 0.4
@@ -93,7 +92,7 @@ def _one_round(rig: Rig, name: str, seconds: float, side: str, other: str) -> Ou
     if name != "subscriber-stalled":  # then the service is right to go on
         later = (message for at, message in rig.subscriber.messages[heard:] if at > began + _SHORTEST_FAULT)
         stale |= any(message["command"] == side for message in later)
-    if stale:
+    if stale or not resumed:
         _show_states(rig.subscriber.messages[heard:], began)
     return Outcome(name, stopped - began, stale, decoding_after, resumed)
 
@@ -111,8 +110,8 @@ def _rounds(rig: Rig, names: Sequence[str], repeats: int) -> Iterator[Outcome]:
         side, other = other, side
 
 
-def run(folder: Path, names: Sequence[str], repeats: int) -> list[Outcome]:
-    model, outcomes = calibrated(TRAITS, folder), []
+def run(folder: Path, model: Path, names: Sequence[str], repeats: int) -> list[Outcome]:
+    outcomes = []
     for serial in (False, True):
         if chosen := [name for name in names if FAULTS[name].serial == serial]:
             with Rig(folder, model, serial) as rig:
@@ -127,6 +126,7 @@ def passed(outcome: Outcome, limit: float = LIMIT_SECONDS) -> bool:
 
 
 def report(outcomes: Sequence[Outcome]) -> int:
+    print(f"\nLoad average over 15 minutes: {os.getloadavg()[2]:.1f} on {os.cpu_count()} cores.")
     print("\n| Fault | Passed | Chair stopped, median (ms) | Worst (ms) | Stale | Decoding again, median (s) |")
     print("|---|---|---|---|---|---|")
     for name in dict.fromkeys(outcome.fault for outcome in outcomes):

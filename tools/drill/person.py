@@ -14,8 +14,8 @@ from rolandic.sources.person import Person, Traits
 from rolandic.sources.player import CHUNK_SECONDS, Player
 from rolandic.sources.source import Layout, lsl_clock
 
-# Easy and unblinking, so that a command is there when the drill wants one, and never by mistake.
-TRAITS = Traits(difficulty=0.0, blinks_per_minute=0.0)
+# Easy, steady and unblinking, so that a command is there when the drill wants one, and never by mistake.
+TRAITS = Traits(difficulty=0.0, blinks_per_minute=0.0, steady=True)
 
 
 def main(name: str, take: int) -> None:

@@ -53,6 +53,18 @@ class _FilteredNoise:
         return coloured * self._scale
 
 
+class _Tones:
+    """Unit-variance sines, which unlike noise never wane by chance."""
+
+    def __init__(self, hertz: Sequence[float], rate: float, rng: np.random.Generator) -> None:
+        self._steps = 2 * np.pi * np.array(hertz)[:, None] / rate
+        self._phases, self._position = rng.uniform(0, 2 * np.pi, self._steps.shape), 0
+
+    def read(self, samples: int) -> Floats:
+        self._position += samples
+        return np.sqrt(2) * np.sin(self._phases + self._steps * np.arange(self._position - samples, self._position))
+
+
 @dataclass(frozen=True)
 class Traits:
     """Who is simulated. The same seed is the same person; each day refits the cap and shifts the rhythms."""
@@ -64,6 +76,7 @@ class Traits:
     channels: Sequence[str] = MONTAGE[:8]
     blinks_per_minute: float = 4.0
     mains_hz: float = 50.0
+    steady: bool = False  # rhythms that weaken only by imagery, for tests in which no command may be a mistake
 
 
 class Person:
@@ -88,8 +101,12 @@ class Person:
         shift = change * cap.normal(0, 0.4)
         self._gain = np.exp(change * (cap.normal(0, 0.25) + cap.normal(0, 0.15, (count, 1))))
         self._motor = spread(_AREAS + body.normal(0, 0.2, _AREAS.shape), 1.1) * np.exp(change * cap.normal(0, 0.1, 3))
+        self._mu: _FilteredNoise | _Tones
+        self._beta: _FilteredNoise | _Tones
         self._mu = _FilteredNoise(band(body.uniform(9.5, 11.5) + shift, 1.5), 3, streams[0])
         self._beta = _FilteredNoise(band(body.uniform(19, 23) + 2 * shift, 3.5), 3, streams[1])
+        if traits.steady:
+            self._mu, self._beta = _Tones((9, 10.5, 12), rate, streams[0]), _Tones((19, 21, 23), rate, streams[1])
         self._alpha = _FilteredNoise(band(9.5 + shift, 1.0), 1, streams[2])
         self._occipital = spread(np.array([[0.0, -4.0]]), 2.2)
         # Poles and zeros a factor of two apart make the spectrum fall as 1/f.
