@@ -54,42 +54,49 @@ class Amplifier(Player):
             self.close()
 
 
-def first_channel(value):
-    def spoil(samples, times):
-        samples[0] = value
-        return samples, times
-
-    return spoil
+def average_reference(samples):
+    return samples - samples.mean(axis=0)
 
 
-@pytest.fixture(scope="module")
-def live(calibration):
-    with Amplifier().sending() as amplifier, Served(calibration.model, LslSource(amplifier.name)) as served:
-        yield amplifier, served
+def bridged(samples):
+    return samples[[0, 1, 2, 0, 4, 5, 6, 7]]
 
 
-@pytest.mark.parametrize(
-    ("spoil", "reason"),
-    [
-        (first_channel(np.nan), "C3 has NaN"),
-        (first_channel(np.inf), "C3 has NaN or infinite"),
-        (first_channel(0.0), "C3 is flat"),
-        (first_channel(-187_500.0), "C3 is railed"),
-        (first_channel(eeg(0.2)[0][0]), "C3 is repeating"),
-        (lambda samples, times: (samples * 1e-6, times), "wrong scale"),
-        (lambda samples, times: (samples[:, ::2], times[::2]), "measured rate"),
-    ],
-    ids=["nan", "infinite", "zero", "railed", "repeating", "volts", "half the samples"],
-)
-def test_a_bad_signal_is_named_and_recovered_from(live, spoil, reason):
-    amplifier, served = live
-    served.next_message("ok")
-    amplifier.spoil, clean = spoil, amplifier.spoil
-    try:
-        assert served.next_message("bad_signal", reason)["command"] is None
-    finally:
-        amplifier.spoil = clean
-    assert sum(served.next_message("ok")["probabilities"].values()) == pytest.approx(1)
+@pytest.mark.parametrize("wiring", [average_reference, bridged])
+def test_channels_that_depend_on_each_other_are_decoded(calibration, wiring):
+    amplifier = Amplifier(unique_name())
+    amplifier.samples = wiring(amplifier.samples)
+    with amplifier.sending(), Served(calibration.model, LslSource(amplifier.name)) as served:
+        assert sum(served.next_message("ok")["probabilities"].values()) == pytest.approx(1)
+        assert "bad_signal" not in {message["state"] for message in served.messages}
+
+
+def test_a_rate_a_little_off_another_order_and_dead_channels_that_are_not_needed_change_nothing(calibration):
+    amplifier = Amplifier(unique_name(), rate=250.003, channels=("O1", "O2", "Oz", *CHANNELS[::-1]))
+    expected = Decoder(calibration.model).push(amplifier.samples, amplifier.times)
+    dead = np.ones_like(amplifier.samples[:3]) * [[0], [187_500], [np.nan]]
+    amplifier.samples = np.vstack([dead, amplifier.samples[::-1]])
+    with amplifier.sending(), Served(calibration.model, LslSource(amplifier.name)) as served:
+        message = served.next_message("ok")
+    (same_time,) = (decision for decision in expected if abs(decision.t - message["t"]) < 1e-6)
+    assert message["probabilities"] == pytest.approx(same_time.probabilities, abs=1e-9)
+
+
+@pytest.mark.parametrize("jump", [3600, -3600])
+def test_a_clock_that_jumps_is_a_gap_and_decoding_goes_on(calibration, jump):
+    def states_since_the_jump():
+        return [message["state"] for message in served.messages if abs(message["t"]) > 3000]
+
+    with Amplifier(unique_name()) as amplifier, Served(calibration.model, LslSource(amplifier.name)) as served:
+        amplifier.wait_for_reader()
+        amplifier.push(amplifier.samples[:, :2000], 10_000 + amplifier.times[:2000])
+        start, at = time.monotonic(), 2000
+        while "ok" not in states_since_the_jump():
+            assert at < len(amplifier.times), "decoding never went on"
+            time.sleep(max(start + (at - 2000) / RATE - time.monotonic(), 0))
+            amplifier.push(amplifier.samples[:, at : at + 5], 10_000 + jump + amplifier.times[at : at + 5])
+            at += 5
+        assert states_since_the_jump()[0] == "warming_up"
 
 
 def test_half_second_lumps_give_the_decisions_of_a_smooth_stream_and_a_warning(calibration, caplog):
@@ -157,3 +164,42 @@ def test_a_cyton_that_is_switched_on_late_and_loses_packets(calibration):
         wait_until(lambda: board.lost_packets >= 5)
         board.faults = Faults()
         wait_until(lambda: served.service.status()["lost_samples"] == board.lost_packets)
+
+
+def first_channel(value):
+    def spoil(samples, times):
+        samples[0] = value
+        return samples, times
+
+    return spoil
+
+
+# Last in the file, because it streams until the file ends.
+@pytest.fixture(scope="module")
+def live(calibration):
+    with Amplifier().sending() as amplifier, Served(calibration.model, LslSource(amplifier.name)) as served:
+        yield amplifier, served
+
+
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (first_channel(np.nan), "C3 has NaN"),
+        (first_channel(np.inf), "C3 has NaN or infinite"),
+        (first_channel(0.0), "C3 is flat"),
+        (first_channel(-187_500.0), "C3 is railed"),
+        (first_channel(eeg(0.2)[0][0]), "C3 is repeating"),
+        (lambda samples, times: (samples * 1e-6, times), "wrong scale"),
+        (lambda samples, times: (samples[:, ::2], times[::2]), "measured rate"),
+    ],
+    ids=["nan", "infinite", "zero", "railed", "repeating", "volts", "half the samples"],
+)
+def test_a_bad_signal_is_named_and_recovered_from(live, spoil, reason):
+    amplifier, served = live
+    served.next_message("ok")
+    amplifier.spoil, clean = spoil, amplifier.spoil
+    try:
+        assert served.next_message("bad_signal", reason)["command"] is None
+    finally:
+        amplifier.spoil = clean
+    assert sum(served.next_message("ok")["probabilities"].values()) == pytest.approx(1)

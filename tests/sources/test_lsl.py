@@ -98,7 +98,7 @@ def test_gneedaccess_channels_are_chosen_by_type(outlet, device, name):
     layout, samples, chunks = passed_through(outlet(name, 9, "EEG", name, channels), rows, device=device)
     assert layout.channels == ("C3", "C4")
     np.testing.assert_array_equal(samples, rows[:, :2].T)
-    assert [(chunk.lost, chunk.gap) for chunk in chunks] == [(100, True)]
+    assert [(chunk.lost, chunk.gap) for chunk in chunks if chunk.lost or chunk.gap] == [(100, True)]
 
 
 @pytest.mark.parametrize(("device", "name"), [("g-usbamp", "g.USBamp"), ("g-hiamp", "g.USBamp-1")])
@@ -115,6 +115,14 @@ def test_volts_and_unix_time_are_converted(outlet):
     _, samples, chunks = passed_through(sender, noise(1) * 1e-6, time.time(), lsl="amp")
     np.testing.assert_allclose(samples, noise(1).T, rtol=1e-5)
     assert before - 0.01 < chunks[-1].times[-1] < lsl_clock()
+
+
+@pytest.mark.parametrize(("unit", "size"), [("volts", 1), ("microvolts", 1e-6), ("", 1e-6)])
+def test_volts_and_microvolts_that_are_mislabelled_are_converted_aloud(outlet, unit, size, monkeypatch, caplog):
+    monkeypatch.setattr(lsl, "_PROBE_SECONDS", 30)
+    sender = outlet("amp", 2, channels=[(label, "EEG", unit) for label in ("C3", "C4")])
+    np.testing.assert_allclose(passed_through(sender, noise(2) * size, lsl="amp")[1], noise(2).T, rtol=1e-5)
+    assert f"size of {'microvolts' if size == 1 else 'volts'}" in caplog.text
 
 
 @pytest.mark.parametrize("labels", [(), ("Counter", "C3", "C4", "Timestamp")])

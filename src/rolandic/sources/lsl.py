@@ -1,5 +1,6 @@
 """EEG from a Lab Streaming Layer outlet."""
 
+import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,10 +11,18 @@ from rolandic.channels import short_list
 from rolandic.errors import RolandicError
 from rolandic.recordings.limits import MAX_CHANNELS, MAX_RATE
 from rolandic.sources.losses import GAP_SECONDS, CountedLoss, StampedLoss
-from rolandic.sources.lsl_channels import bookkeeping_rows, is_undescribed, read_description, select_channels
+from rolandic.sources.lsl_channels import (
+    bookkeeping_rows,
+    is_undescribed,
+    read_description,
+    select_channels,
+    unit_correction,
+)
 from rolandic.sources.lsl_library import find_streams, load_lsl
 from rolandic.sources.profiles import Counter, Profile, Stream, built_in_profiles
 from rolandic.sources.source import Chunk, Layout, SourceError, offset_to_lsl_clock
+
+log = logging.getLogger(__name__)
 
 _BUFFER_SECONDS = 30
 _CONNECT_SECONDS = 3.0
@@ -47,6 +56,7 @@ class LslSource:
         self._offset: float | None = None
         self._rows: Ints | None = None  # None when all are EEG, and `_scale` when all are microvolts
         self._scale: Floats | None = None
+        self._correction = 1.0  # of the stated unit; kept for a stream that comes back silent
         self._stamped_loss: StampedLoss
 
     def open(self) -> Layout:
@@ -138,15 +148,31 @@ class LslSource:
         self._inlet.open_stream(_CONNECT_SECONDS)
         self._probed = self._offset = None
         left_out: set[int] = set()
-        if profile is _ANY_STREAM and is_undescribed(described):
+        first = np.empty((len(described), 0))
+        if not profile.unit:
             self._probed = probed = self._inlet.pull_chunk(_PROBE_SECONDS, _PROBE_SAMPLES)
-            left_out = bookkeeping_rows(probed[0].T.astype(np.float64), self._rate)
+            first = probed[0].T.astype(np.float64)
+        if profile is _ANY_STREAM and is_undescribed(described):
+            left_out = bookkeeping_rows(first, self._rate)
         chosen = select_channels(described, profile, self._names, left_out, self.name)
+        scale = np.array(chosen.to_microvolts)[:, None]
+        scale *= self._correct_unit(first[chosen.rows] * scale)
         self._rows = None if chosen.rows == list(range(len(described))) else np.array(chosen.rows)
-        self._scale = None if set(chosen.to_microvolts) == {1.0} else np.array(chosen.to_microvolts)[:, None]
+        self._scale = None if (scale == 1).all() else scale
         self._counter_row = chosen.counter_row
         self._counted_loss, self._stamped_loss = CountedLoss(profile.counter or Counter()), StampedLoss(self._rate)
         return Layout(info.name(), self._rate, chosen.names, profile.rail or rail)
+
+    def _correct_unit(self, first_microvolts: Floats) -> float:
+        """As for files, or a model calibrated on a recording of this stream would not fit the stream itself."""
+        self._correction = unit_correction(first_microvolts, self._rate) or self._correction
+        if self._correction != 1:
+            log.warning(
+                "%s has values of the size of %s, which it does not say; read so (a profile's `unit` overrides).",
+                self.name,
+                "volts" if self._correction > 1 else "microvolts",
+            )
+        return self._correction
 
     def _open_counter_stream(self, info: Any, profile: Profile, visible: Sequence[Any]) -> None:
         if profile.lsl and profile.lsl.counter_suffix:

@@ -11,7 +11,7 @@ from rolandic.arrays import Floats
 from rolandic.channels import are_electrode_names, numbered_labels, short_list
 from rolandic.errors import RolandicError
 from rolandic.recordings.traces import described_as_eeg, is_counter
-from rolandic.recordings.units import microvolts_per
+from rolandic.recordings.units import IMPOSSIBLY_LARGE, IMPOSSIBLY_SMALL, LARGE, SMALL, microvolts_per, typical_swing
 from rolandic.sources.profiles import Profile, wire
 
 
@@ -60,6 +60,17 @@ def bookkeeping_rows(first_samples: Floats, rate: float) -> set[int]:
     """Counters and clocks that a stream passes off as EEG."""
     rows = {row for row, values in enumerate(first_samples) if _counts_or_tells_time(values, rate)}
     return rows if len(rows) < len(first_samples) else set()
+
+
+def unit_correction(first_microvolts: Floats, rate: float) -> float | None:
+    """A million or its inverse if the stream mistakes volts for microvolts, or else 1. None if nothing varies."""
+    with np.errstate(invalid="ignore"):
+        swing = typical_swing(first_microvolts, rate) if first_microvolts.size else 0.0
+    if swing < IMPOSSIBLY_SMALL and swing * 1e6 >= SMALL:
+        return 1e6
+    if swing > IMPOSSIBLY_LARGE and swing * 1e-6 <= LARGE:
+        return 1e-6
+    return 1.0 if swing else None
 
 
 def select_channels(
