@@ -27,7 +27,10 @@ def decode_text(raw: bytes) -> str:
         # Not final, so that a file cut inside its last character still reads.
         text = codecs.getincrementaldecoder(encoding)().decode(raw)
     except UnicodeError:
-        text = raw.decode("cp1252", errors="replace")
+        text = raw.decode("utf-8", errors="replace")
+        beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+        if 2 * text.count("\ufffd") >= beyond_ascii:  # or else it is UTF-8 with a damaged byte
+            text = raw.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -61,10 +61,13 @@ def load_toml(path: Path, schema: type[AnySettings]) -> AnySettings:
             raw = file.read(MAX_BYTES + 1)
         if len(raw) > MAX_BYTES:
             raise RolandicError(f"{path} is over {MAX_BYTES:,} bytes, too large for a settings file. Check the name.")
-        return schema.model_validate(tomllib.loads(decode_text(raw)))
+        # Text copied from a web page has no-break spaces, which nobody can see.
+        return schema.model_validate(tomllib.loads(decode_text(raw).replace("\u00a0", " ")))
     except OSError as error:
         raise RolandicError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
     except tomllib.TOMLDecodeError as error:
-        raise RolandicError(f"{path} is not valid TOML: {error}.") from error
+        backslash = "Unescaped" in str(error) or "hex value" in str(error)
+        remedy = "Put a Windows path in 'single quotes'." if backslash else "Correct that line."
+        raise RolandicError(f"{path} is not valid TOML: {error}. {remedy}") from error
     except ValidationError as error:
         raise RolandicError(f"{path}: {describe_invalid(error)}.") from error

@@ -138,6 +138,23 @@ def test_brainvision_stimuli_and_its_other_files(tmp_path):
         read_recording(tmp_path / "a.vhdr")
 
 
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-16", "\r\n"), ("cp1252", "\r\n"), ("utf-8-sig", "\r")])
+def test_brainvision_that_was_renamed_and_saved_by_an_editor(tmp_path, encoding, line_end):
+    import pybv
+
+    events = [{"onset": 250, "description": "Füße", "type": "Comment", "duration": 500}]
+    pybv.write_brainvision(
+        data=SIGNAL * 1e-6, sfreq=RATE, ch_names=list(NAMES), fname_base="a", folder_out=tmp_path, events=events
+    )
+    for part in list(tmp_path.iterdir()):
+        part = part.rename(part.with_stem("100% new"))
+        if part.suffix != ".eeg":
+            part.write_text(part.read_text("utf-8"), encoding, newline=line_end)
+    recording = read_recording(tmp_path / "100% new.vhdr")
+    np.testing.assert_allclose(recording.signal, SIGNAL, atol=0.01)
+    assert cues(recording) == [(1.0, "Füße", 2.0)]
+
+
 def test_epoched_eeglab_is_refused(tmp_path):
     mne.make_fixed_length_epochs(files.mne_raw(), preload=True, verbose="error").export(tmp_path / "a.set")
     with pytest.raises(RolandicError, match="epochs"):

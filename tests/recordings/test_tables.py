@@ -183,3 +183,16 @@ def test_unicorn_without_a_header(read, extras):
     np.testing.assert_allclose(recording.signal, EIGHT)
     assert recording.times[-1] == pytest.approx(TIMES[-1] + 0.2)
     assert len(recording.markers) == 2 * ("S" in extras)
+
+
+def test_gui_columns_are_found_by_name_after_a_spreadsheet_moved_them(read):
+    header = [f"EXG Channel {number}" for number in reversed(range(8))] + ["Timestamp"]
+    recording = read([*EIGHT[::-1], 1.7e9 + TIMES], header, title="%OpenBCI\u00a0Raw EXG Data\n%Sample Rate = 250 Hz\n")
+    np.testing.assert_allclose(recording.signal, EIGHT)
+    np.testing.assert_allclose(recording.times, TIMES, atol=1e-5)
+
+
+def test_a_spreadsheets_error_in_place_of_an_onset_is_no_comment(read, tmp_path):
+    (events := tmp_path / "events.tsv").write_text("onset\ttrial_type\n# checked\n#VALUE!\tleft\n3\tright\n")
+    with pytest.raises(RolandicError, match="'onset' holds '#VALUE!'"):
+        read([TIMES, *SIGNAL], ["t", *NAMES], events=events)

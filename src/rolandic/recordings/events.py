@@ -8,7 +8,7 @@ from rolandic.errors import RolandicError
 from rolandic.recordings import limits
 from rolandic.recordings.cells import MISSING, decimal_mark, is_number, number
 from rolandic.recordings.recording import Marker
-from rolandic.recordings.table_shape import split
+from rolandic.recordings.table_shape import COMMENT, split
 from rolandic.textfiles import decode_text
 
 _CODE_COLUMNS = ("trial_type", "value", "event_type", "description", "label", "code", "type")
@@ -36,7 +36,7 @@ def read_events(path: Path, code_column: str | None) -> list[Marker]:
     cells = [[cell.strip() for cell in split(line, separator)] for line in lines[first + 1 :]]
     if cells and _is_cut(cells, len(names)):
         cells.pop()
-    rows = [dict(zip(names, row, strict=False)) for row in cells if any(row) and not row[0].startswith("#")]
+    rows = [dict(zip(names, row, strict=False)) for row in cells if any(row) and not COMMENT.match(row[0])]
     decimal = decimal_mark([row[key] for row in rows for key in ("onset", "duration") if is_number(row.get(key, ""))])
     markers = []
     for row in rows:

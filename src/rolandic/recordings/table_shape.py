@@ -15,7 +15,7 @@ from rolandic.recordings.units import microvolts_per
 _SURE_SEPARATORS, _OTHER_SEPARATORS = ("\t", ";", "|"), (",", " ")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 120, 4000
 _MOST_TITLE_LINES = 1000
-_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")  # but not a spreadsheet's #VALUE!
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")  # but not a spreadsheet's #VALUE!
 _SUMMARY = re.compile(r"\s*(grand )?(totals?|sum|mean|average)\W*", re.IGNORECASE)
 
 
@@ -42,7 +42,7 @@ def split(line: str, separator: str) -> list[str]:
 
 def find_shape(lines: list[str]) -> Shape:
     """`lines` has no empty ones."""
-    body = [line for line in lines[:: len(lines) // _SAMPLE_LINES + 1] if not _COMMENT.match(line)]
+    body = [line for line in lines[:: len(lines) // _SAMPLE_LINES + 1] if not COMMENT.match(line)]
     separator = _separator([line[:_SAMPLE_CHARACTERS] for line in body])
     if any(len(split(line[:1_000_000], separator)) > limits.MAX_CHANNELS + 1 for line in body):
         raise RolandicError(
@@ -68,7 +68,7 @@ def find_shape(lines: list[str]) -> Shape:
     return Shape(
         separator,
         decimal_mark([cell for row in rows for cell in row if is_number(cell)]),
-        "\n".join(lines[:title_end]),
+        "\n".join(" ".join(line.split()) for line in lines[:title_end]),
         (names + [""] * width)[:width],
         (units + [""] * width)[:width],
         first,
@@ -78,7 +78,7 @@ def find_shape(lines: list[str]) -> Shape:
 
 
 def is_data(row: list[str], numeric: frozenset[int]) -> bool:
-    if not row or _COMMENT.match(row[0]) or _SUMMARY.fullmatch(row[0]):
+    if not row or COMMENT.match(row[0]) or _SUMMARY.fullmatch(row[0]):
         return False
     cells = [row[place].strip() if place < len(row) else "absent" for place in numeric]
     numbers = sum(map(is_number, cells))
@@ -120,7 +120,7 @@ def _header(above: list[list[str]], numeric: frozenset[int], counting: bool) -> 
         units = rows.pop()
     for place in reversed(range(len(rows))):
         names = rows[place]
-        if names and _COMMENT.match(names[0]):
+        if names and COMMENT.match(names[0]):
             bare = names[0].lstrip("#%/ ")
             names = [bare, *names[1:]] if bare or len(names) <= max(numeric) + 1 else names[1:]
             if "=" in "".join(names) or len(set(names)) < len(numeric) or len(names) > max(numeric) + 3:
