@@ -19,6 +19,7 @@ COMMANDS = (
     "record",
     "inspect",
     "calibrate",
+    "compare",
     "replay",
     "run",
     "listen",

@@ -47,10 +47,13 @@ def calibrate(
 def ready_dataset(study: Study, recipe: Recipe, workers: Workers) -> Dataset:
     """The dataset, with the features that no fold changes already computed."""
     workers.progress("Filtering", 0, 1)
-    dataset = prepare(study, recipe, workers.say)
-    shared = shared_work(dataset)
-    values = workers.run(f"Features of {recipe.name}", [partial(compute_shared, dataset, *key) for key in shared])
-    dataset.computed.update(zip(shared, values, strict=True))
+    return share_features(prepare(study, recipe, workers.say), workers)
+
+
+def share_features(dataset: Dataset, workers: Workers) -> Dataset:
+    missing = [key for key in shared_work(dataset) if key not in dataset.computed]
+    jobs = [partial(compute_shared, dataset, *key) for key in missing]
+    dataset.computed.update(zip(missing, workers.run(f"Features of {dataset.recipe.name}", jobs), strict=True))
     return dataset
 
 
@@ -59,9 +62,11 @@ def fold_jobs(dataset: Dataset, split: Split) -> list[partial[Any]]:
     return [partial(fit_and_replay, dataset, np.setdiff1d(among, fold), fold, i) for i, fold in enumerate(split)]
 
 
-def cross_validate(dataset: Dataset, split: Split, workers: Workers) -> list[Stretch]:
-    folds = workers.run(f"Testing {dataset.recipe.name}", fold_jobs(dataset, split))
-    return [stretch for fold in folds for stretch in fold]
+def cross_validate(dataset: Dataset, splits: Sequence[Split], workers: Workers) -> list[list[Stretch]]:
+    """For each split, the replays of all its folds."""
+    jobs = [job for split in splits for job in fold_jobs(dataset, split)]
+    folds = iter(workers.run(f"Testing {dataset.recipe.name}", jobs))
+    return [[stretch for _ in split for stretch in next(folds)] for split in splits]
 
 
 def finish_model(model: Model, validation: Validation, figures: dict[str, Any]) -> Model:

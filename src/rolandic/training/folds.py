@@ -33,6 +33,13 @@ def blocks(study: Study, folds: int, turn: int = 0) -> Split:
     return split if _trains_every_class(study, split) else _blocks_of_each_class(study, trials, folds)
 
 
+def repeated_blocks(study: Study, folds: int, repeats: int) -> list[Split]:
+    """Splits whose edges move evenly through one block. Short blocks allow fewer than `repeats` that differ."""
+    turns = np.unique(np.arange(repeats) * (len(study.trials) // folds) // repeats)
+    splits = [blocks(study, folds, int(turn)) for turn in turns]
+    return list({frozenset(fold.tobytes() for fold in split): split for split in splits}.values())
+
+
 def each_trial(study: Study) -> Split:
     return [np.array([index]) for index in range(len(study.trials))]
 
@@ -42,7 +49,7 @@ def each_group(study: Study, group_of_recording: Sequence[object], what: str) ->
     split = [np.flatnonzero([group == name for group in groups]) for name in dict.fromkeys(groups)]
     if len(split) < 2 or not _trains_every_class(study, split):
         raise RolandicError(
-            f"Leaving one {what} out needs every class in two or more of them. Split by blocks instead."
+            f"Leaving one {what} out needs every class in two or more of them. Use --split blocks instead."
         )
     return split
 

@@ -1,12 +1,16 @@
 """What a selector chose, and what choosing more or fewer wavelet features would have given."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from rolandic.arrays import Floats, Ints
+from rolandic.channels import short_list
+from rolandic.decoding.classifiers.svm import SvmVote
 from rolandic.decoding.features.modwt import Modwt
 from rolandic.decoding.model import Model
 from rolandic.decoding.parts import Examples
@@ -18,15 +22,41 @@ from rolandic.training.fitting import allowed_hops, compute_shared
 from rolandic.training.folds import Split
 
 WAVELETS = ("haar", "db2", "db3", "db4", "sym3", "coif1")
+_BAND = re.compile(r"[\d.]+(?:-[\d.]+)? Hz|\bimf\d+")
+
+
+def selects(recipe: Recipe) -> bool:
+    return recipe.selection is not None or isinstance(recipe.classifier, SvmVote)
 
 
 def chosen_names(model: Model) -> list[str]:
     """The names of the features that were kept, the best first. Empty if the recipe selects nothing."""
     chosen = []
-    for view, members in enumerate(model.recipe.views if model.recipe.selection else []):
+    for view, members in enumerate(model.recipe.views if selects(model.recipe) else []):
         names = [name for index in members for name in model.recipe.features[index].names(model.montage)]
-        chosen += [names[column] for column in model.arrays[f"ranked{view}"]]
+        ranked = model.arrays.get(f"ranked{view}", np.arange(len(names)))
+        if isinstance(model.recipe.classifier, SvmVote):
+            machines = range(len(model.recipe.classifier.kernels))
+            uses = np.sum([model.arrays[f"classifier{view}/machine{index}/mask"] for index in machines], axis=0)
+            ranked = np.sort(ranked)[np.argsort(-uses, kind="stable")[: np.count_nonzero(uses)]]
+        chosen += [names[column] for column in ranked]
     return chosen
+
+
+def summarise_selection(model: Model) -> dict[str, Any] | None:
+    """The chosen features, and how many of them use each electrode and band. None if the recipe selects nothing."""
+    if not (names := chosen_names(model)):
+        return None
+    bands = Counter(band for name in names for band in _BAND.findall(name))
+    return {"features": names, "electrodes": electrode_counts(model), "bands": dict(bands.most_common())}
+
+
+def describe_selection(selection: dict[str, Any]) -> str:
+    text = f"Features chosen: {len(selection['features'])}."
+    for key in ("electrodes", "bands"):
+        if counts := [f"{name} ({count})" for name, count in selection[key].items()]:
+            text += f" {key.capitalize()}: {short_list(counts, 8)}."
+    return text
 
 
 def electrode_counts(model: Model) -> dict[str, int]:

@@ -1,16 +1,36 @@
 """Where fits run: here, in local processes, or on a Dask cluster. The results are the same."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from rolandic.errors import RolandicError
+from rolandic.training.cluster import run_on_cluster
 
 Result = TypeVar("Result")
+_LONGEST_CAUSE = 300
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+
+    @classmethod
+    def of(cls, error: Exception) -> "Failure":
+        text = str(error) if isinstance(error, RolandicError) else f"{type(error).__name__}: {error}"
+        return cls(" ".join(text.split())[:_LONGEST_CAUSE])
+
+
+def attempt(job: Callable[[], Result]) -> Result | Failure:
+    """A method may be anyone's code, and whatever it raises must not lose the work of the others."""
+    try:
+        return job()
+    except Exception as error:
+        return Failure.of(error)
 
 
 def _silent(*_: object) -> None:
@@ -22,13 +42,21 @@ class Workers:
     count: int = 1
     say: Callable[[str], None] = _silent  # gets notes for the user
     progress: Callable[[str, int, int], None] = _silent  # gets what is being done, steps finished, steps in all
+    cluster: Any = None  # a Dask client, which takes the place of local processes
 
-    def run(self, title: str, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
-        results: list[Result] = []
+    def run(self, title: str, jobs: Sequence[partial[Any]]) -> list[Any]:
+        """The jobs' results, in their order. The first argument of each should be the large one that they share."""
+        if not jobs:
+            return []
         self.progress(title, 0, len(jobs))
-        # Memory maps would be read-only, for which every kernel would compile again.
-        parallel = Parallel(self.count, return_as="generator", max_nbytes=None, batch_size=1)
-        for result in parallel(delayed(_on_one_thread)(job) for job in jobs):
+        if self.cluster:
+            finished = run_on_cluster(self.cluster, _on_one_thread, jobs)
+        else:
+            # Memory maps would be read-only, for which every kernel would compile again.
+            parallel = Parallel(self.count, return_as="generator", max_nbytes=None, batch_size=1)
+            finished = parallel(delayed(_on_one_thread)(job) for job in jobs)
+        results = []
+        for result in finished:
             results.append(result)
             self.progress(title, len(results), len(jobs))
         return results
@@ -38,19 +66,3 @@ def _on_one_thread(job: Callable[[], Result]) -> Result:
     """The number of BLAS threads changes the order of sums, and so the last digits."""
     with threadpool_limits(1):
         return job()
-
-
-@contextmanager
-def on_cluster(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise RolandicError(
-            "--cluster needs Dask. Install Rolandic with its extra: pip install '.[cluster]'."
-        ) from error
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise RolandicError(f"No Dask scheduler answers at {address}. Start it, or check the address.") from error
-    with client, parallel_config(backend="dask"):
-        yield client
