@@ -69,7 +69,7 @@ def record(page, source, cue_stream, folder):
 
 def test_check_record_calibrate_and_run_steer_the_game(tmp_path):
     cue_stream, address, model = unique_name(), free_address(), tmp_path / "me.model"
-    with chromium() as page, emulator("--follow", cue_stream, "--difficulty", 0, "--blinks", 0) as person:
+    with chromium() as page, emulator("--follow", cue_stream, "--difficulty", 0, "--blinks", 0, "--steady") as person:
         source = person.stdout.readline().removeprefix("Ready:").split()
 
         assert rolandic("check", *source, "--seconds", 3).stdout.count("  good") == 8

@@ -179,6 +179,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--day", type=int, default=0, help="each day refits the cap")
     add("--difficulty", type=float, default=Traits.difficulty, help="0 is very easy, 1 impossible")
     add("--blinks", type=float, default=Traits.blinks_per_minute, help="blinks a minute")
+    add("--steady", action="store_true", help="rhythms that never wane by chance, so that no command is false")
     add("--lose", type=float, default=0.0, metavar="SHARE", help="lose this share of packets, such as 0.01")
     add("--lumps", type=float, default=Faults.lump_seconds, metavar="SECONDS", help="deliver packets in lumps")
     add("--flat", type=int, nargs="+", default=(), metavar="CHANNEL", help="channels, from 1, that read zero")
@@ -210,7 +211,12 @@ def main() -> None:
 
     given = parse_arguments()
     person = wearer(
-        given.daisy, seed=given.seed, day=given.day, difficulty=given.difficulty, blinks_per_minute=given.blinks
+        given.daisy,
+        seed=given.seed,
+        day=given.day,
+        difficulty=given.difficulty,
+        blinks_per_minute=given.blinks,
+        steady=given.steady,
     )
     faults = Faults(given.lose, given.lumps, given.flat, given.railed, given.board_off)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
