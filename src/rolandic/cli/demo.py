@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import logging
 import math
 import secrets
 import socket
@@ -30,7 +31,6 @@ def _calibrate(traits: "Traits") -> "Model":
     from rolandic.training.calibrate import calibrate
     from rolandic.training.cues import CueSpec
 
-    print("Calibrating on a simulated person. All EEG here is synthetic. The first run also compiles.", flush=True)
     model = calibrate([cued_recording(traits, _TRIALS)], CueSpec(), load_recipe()).model
     accuracy, chance = model.validation["accuracy"], model.validation["chance"]
     print(f"Left against right: {accuracy:.0%} on held-out trials; guessing can reach {chance:.0%}.", flush=True)
@@ -69,7 +69,12 @@ def command(
     ] = None,
 ) -> None:
     """Calibrate on a simulated person, then decode them live over real LSL and ZeroMQ."""
-    import logging
+    from rolandic.sockets import check_address
+
+    if publish:
+        check_address(publish)
+    # Before the imports, which take seconds.
+    print("Calibrating on a simulated person. All EEG here is synthetic. The first run also compiles.", flush=True)
 
     from rolandic.cli.demo_view import watch
     from rolandic.client import Client

@@ -17,4 +17,5 @@ def command(
 
     for name in clients or ["client"]:
         print(f"Allowed '{name}'. Copy {add_client(folder, name)} to its computer and give it there as --keys.")
-    print(f"Start the service with --keys {folder}. To shut a client out, delete its file in {folder / 'allowed'}.")
+    print(f"Start the service with --keys {folder}.")
+    print(f"To shut a client out, delete its file in {folder / 'allowed'} and restart the service.")

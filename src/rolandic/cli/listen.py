@@ -36,7 +36,8 @@ def command(
         while (now := time.monotonic()) < end:
             message = client.receive()
             if message is None and not warned and (previous or now > start + 1):
-                print(f"No fresh message from {address}, so no command. Is `rolandic run` running?", file=sys.stderr)
+                question = "Is `rolandic run` running" + ("?" if previous else ", and does it need --keys?")
+                print(f"No fresh message from {address}, so no command. {question}", file=sys.stderr)
                 warned = True
             if message is None or message is previous:
                 continue
