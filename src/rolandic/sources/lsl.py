@@ -149,9 +149,11 @@ class LslSource:
         self._probed = self._offset = None
         left_out: set[int] = set()
         first = np.empty((len(described), 0))
-        if not profile.unit:
-            self._probed = probed = self._inlet.pull_chunk(_PROBE_SECONDS, _PROBE_SAMPLES)
-            first = probed[0].T.astype(np.float64)
+        # Rolandic's own streams hold EEG alone, in microvolts.
+        if not (profile.unit or info.source_id().startswith("rolandic:")):
+            values, stamps = self._inlet.pull_chunk(_PROBE_SECONDS, _PROBE_SAMPLES)
+            if len(stamps):
+                self._probed, first = (values, stamps), values.T.astype(np.float64)
         if profile is _ANY_STREAM and is_undescribed(described):
             left_out = bookkeeping_rows(first, self._rate)
         chosen = select_channels(described, profile, self._names, left_out, self.name)
