@@ -9,8 +9,8 @@ class Example(Settings):
     path: str
 
 
-def test_one_damaged_byte_does_not_turn_utf8_into_another_code_page():
-    assert decode_text("Füße".encode() + b"\xff\n") == "Füße\ufffd\n"
+def test_one_stray_byte_does_not_turn_utf8_into_another_code_page():
+    assert decode_text("Füße".encode() + b" \xb5V\n") == "Füße µV\n"
     assert decode_text("Füße\n".encode("cp1252")) == "Füße\n"
 
 

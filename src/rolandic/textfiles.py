@@ -27,11 +27,18 @@ def decode_text(raw: bytes) -> str:
         # Not final, so that a file cut inside its last character still reads.
         text = codecs.getincrementaldecoder(encoding)().decode(raw)
     except UnicodeError:
-        text = raw.decode("utf-8", errors="replace")
-        beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
-        if 2 * text.count("\ufffd") >= beyond_ascii:  # or else it is UTF-8 with a damaged byte
-            text = raw.decode("cp1252", errors="replace")
+        text = _decode_mixed(raw)
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _decode_mixed(raw: bytes) -> str:
+    """Windows-1252, or UTF-8 in which a few bytes are Windows-1252."""
+    valid = raw.decode("utf-8", errors="ignore")
+    strays, letters = len(raw) - len(valid.encode()), len(valid) - len(valid.encode("ascii", errors="ignore"))
+    if strays >= letters:
+        return raw.decode("cp1252", errors="replace")
+    escaped = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return raw.decode("utf-8", errors="surrogateescape").translate(escaped)
 
 
 def write_whole(path: Path, content: bytes) -> None:
