@@ -14,6 +14,7 @@ RELEASE_MARGIN = 0.03
 # Re-centring assumes a mix of classes, and would slowly turn any lasting state into "average". So the part of a
 # score that it absorbs is given back while a command is held for this long, and once there has been none for a while.
 HELD_FROM, HELD_UNTIL, RESTING_FROM = 3.0, 30.0, 20.0
+MEANT_FROM = 1.5  # a briefer command does not end resting, or one false command would bring on more
 # What a decision allows.
 BROKEN, SPOILT, WATCHING, ACTING = range(4)
 
@@ -45,8 +46,11 @@ def make_rule(thresholds: Thresholds, rest: int, typical: Floats) -> Rule:
 
 
 def new_state(classes: int) -> tuple[Floats, Ints]:
-    """Rows of evidence, absorbed scores and the window's probabilities; the class held (or -1), and its hops."""
-    return np.zeros((3, classes)), np.array([-1, 0])
+    """Rows of evidence, absorbed scores, the window's probabilities, and what was absorbed if the idle time was rest.
+
+    Then the class held (or -1), for how many hops, and the idle hops.
+    """
+    return np.zeros((4, classes)), np.array([-1, 0, 0])
 
 
 @kernel
@@ -69,11 +73,17 @@ def _softmax(values: Floats, temperature: float) -> None:
 
 
 @kernel
-def _lasting_class(held: int, hops: int, rest: int) -> int:
-    seconds = hops / DECISIONS_PER_SECOND
-    if held >= 0:
-        return held if HELD_FROM < seconds < HELD_UNTIL else -1
-    return rest if seconds > RESTING_FROM else -1
+def _follow_absorbed(rule: Rule, absorbed: Floats, if_resting: Floats, holding: Ints, share: float) -> None:
+    held, seconds = holding[0], holding[1] / DECISIONS_PER_SECOND
+    lasting = held >= 0 and HELD_FROM < seconds < HELD_UNTIL
+    idle = holding[2] = 0 if held >= 0 and seconds > MEANT_FROM else holding[2] + 1
+    for index in range(len(absorbed)):
+        absorbed[index] += share * ((rule.typical[held, index] if lasting else 0.0) - absorbed[index])
+        if_resting[index] += share * (rule.typical[rule.rest, index] - if_resting[index])
+        if idle == 0 or rule.rest < 0:
+            if_resting[index] = absorbed[index]
+        elif idle > RESTING_FROM * DECISIONS_PER_SECOND:
+            absorbed[index] = if_resting[index]
 
 
 @kernel
@@ -85,10 +95,9 @@ def advance(rule: Rule, levels: Floats, holding: Ints, scores: Floats, allows: i
         for index in range(len(evidence)):
             evidence[index] *= 0.0 if allows == BROKEN else 1 - rule.leak
     else:
-        lasting = _lasting_class(held, holding[1], rule.rest)
         for index in range(len(scores)):
             probabilities[index] = scores[index] + absorbed[index]
-            absorbed[index] += share * ((rule.typical[lasting, index] if lasting >= 0 else 0.0) - absorbed[index])
+        _follow_absorbed(rule, absorbed, levels[3], holding, share)
         _softmax(probabilities, rule.temperature)
         for index in range(len(scores)):
             evidence[index] += rule.leak * (probabilities[index] - evidence[index])

@@ -130,11 +130,12 @@ def _check_shapes(model: Model, arrays: Params) -> None:
         "usual_power": (channels,),
         "burst_limits": (6,),
         "typical_scores": (classes, classes),
+        "filters/decimation": (),
         "filters/broad": (len(arrays["filters/broad"]), 6),
         "filters/band": (len(arrays["filters/band"]), 6),
         "filters/bursts": (3, arrays["filters/bursts"].shape[1], 6),
     }
-    if any(arrays[name].shape != shape for name, shape in expected.items()) or not set(model.channels) <= {
-        *model.layout
-    }:
+    if any(arrays[name].shape != shape for name, shape in expected.items()):
         raise ValueError("the arrays do not match the manifest")
+    if not set(model.channels) <= set(model.layout) or arrays["filters/decimation"] < 1 or not model.rate > 0:
+        raise ValueError("the manifest contradicts itself")

@@ -18,10 +18,11 @@ from rolandic.training.held_out import Stretch, trial_scores
 TIME_CONSTANTS = (0.25, 0.4, 0.6, 0.85, 1.2, 1.7)
 # A command must be likelier than not. The last threshold is never passed.
 LEVELS = (*np.linspace(0.5125, 0.95, 36).tolist(), 0.96, 0.97, 0.978, 0.985, 0.99, 0.994, 1.0)
-MOST_MOVING = 0.02  # the share of rest in which a command may still be held
+MOST_MOVING = 0.04  # the share of rest in which a command may still be held
 REACTION, FALSE_FROM, MOVING_FROM = 0.5, 1.5, 2.0  # seconds after a cue
 # In hits: a wrong command, each second that a hit took, and holding the right command throughout a cue.
 _WRONG_COST, _DELAY_COST, _HOLDING_WORTH = 3.0, 0.05, 0.25
+_LOOSEST_COST = 0.2  # of the loosest setting, for each trial, where no rest vouches for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +59,20 @@ class Search:
         worth = (gains - _WRONG_COST * seen.wrong - _DELAY_COST * np.nan_to_num(seen.delay)).sum(axis=2)
         # Another day shifts every threshold a little, so each is judged with its neighbours.
         worth[:, :-1] = uniform_filter1d(worth[:, :-1], 5, axis=1, mode="nearest")
+        worth[:, :-1] -= seen.hit.shape[2] * _looseness_cost(false_per_minute * seen.rest_seconds[0, 0].sum() / 60)
         strictest_first = np.where(within, worth, -np.inf)[:, ::-1].T
         place, pace = np.unravel_index(strictest_first.argmax(), strictest_first.shape)
         return int(pace), len(strictest_first) - 1 - int(place)
+
+
+def _looseness_cost(allowed: float) -> Floats:
+    """What each setting's looseness costs, given how many false commands the budget allows in the recorded rest.
+
+    Little rest cannot tell a safe setting from a lucky one, so a margin is kept wherever it costs only some delay.
+    """
+    levels = np.array(LEVELS[:-1])
+    looseness = np.outer(TIME_CONSTANTS[0] / np.array(TIME_CONSTANTS), (1 - levels) / levels)
+    return _LOOSEST_COST / np.sqrt(1 + allowed) * looseness
 
 
 def fit_temperature(study: Study, stretches: Sequence[Stretch]) -> float:
