@@ -11,7 +11,7 @@ from rolandic.decoding.model import Model
 from rolandic.decoding.recipe import Recipe
 from rolandic.errors import RolandicError
 from rolandic.training.calibrate import Calibration, finish_model
-from rolandic.training.contest import Contest, Standing
+from rolandic.training.contest import Contest, Standing, play
 from rolandic.training.dataset import Study, prepare
 from rolandic.training.fitting import fit_model
 from rolandic.training.folds import Split, calibration_split
@@ -28,7 +28,7 @@ def calibrate_auto(
     workers, split = workers or Workers(), calibration_split(study)
     default, rivals, skipped = _line_up(study, recipes, split, workers)
     final, *outer = contests = [Contest(default, rivals, len(split), hidden) for hidden in (None, *range(len(split)))]
-    _play(contests, default, rivals)
+    play(contests, default, rivals)
     chosen, *by_fold = (contest.winner(false_per_minute) for contest in (final, *outer))
 
     # Each fold's thresholds come from its method's other folds, so a winner of any fold is tested on all.
@@ -77,16 +77,6 @@ def _line_up(
     if not methods:
         raise RolandicError(f"No method could run. {recipes[0].name}: {skipped[recipes[0].name].cause}")
     return methods[0], methods[1:], skipped
-
-
-def _play(contests: Sequence[Contest], default: Replays, rivals: Sequence[Replays]) -> None:
-    """All contests advance together, so that their fits run side by side."""
-    default.make(test for contest in contests if contest.running for test in contest.tests)
-    for played in range(len(contests[0].tests) + 1):
-        for contest in contests:
-            contest.sift(played)
-        for rival in rivals:
-            rival.make(contest.tests[played] for contest in contests if rival in contest.running)
 
 
 def _fit_all(method: Replays, workers: Workers) -> Model:

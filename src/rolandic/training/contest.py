@@ -79,6 +79,16 @@ class Contest:
         return None
 
 
+def play(contests: Sequence[Contest], default: Replays, rivals: Sequence[Replays]) -> None:
+    """All contests advance together, so that their fits run side by side."""
+    default.make(test for contest in contests if contest.running for test in contest.tests)
+    for played in range(len(contests[0].tests) + 1):
+        for contest in contests:
+            contest.sift(played)
+        for rival in rivals:
+            rival.make(contest.tests[played] for contest in contests if rival in contest.running)
+
+
 def objection_to(rival: Validation, default: Validation, false_per_minute: float) -> tuple[str, str] | None:
     """The status and reason of a more accurate rival that should still not be used."""
     ours, theirs = rival.figures(), default.figures()

@@ -34,7 +34,9 @@ def _card(key: str, title: str, text: str, figure: Figure | None) -> Card:
 
 def result_cards(repeats: Sequence[Validation], figures: Figures, false_per_minute: float) -> list[Card]:
     at_rest = figures["false_per_minute"] is not None
-    cost = "gives more commands while the user rests" if at_rest else "gives more wrong ones"
+    cost = "more wrong ones. With no rest to test on, a cautious setting was chosen"
+    if at_rest:
+        cost = "more commands while the user rests. The setting was chosen to stay within the limit"
     return [
         _card(
             "confusion",
@@ -51,19 +53,21 @@ def result_cards(repeats: Sequence[Validation], figures: Figures, false_per_minu
         _card(
             "trade-off",
             "More commands, or fewer mistakes?",
-            f"A more eager setting gives more right commands, and also {cost}. The top left is best. The dot was "
-            "picked on these same tries, so trust the figures above more.",
+            f"A more eager setting gives more right commands, but also {cost}. It was picked on these same tries, so "
+            "the dot may differ from the fairer figures at the top of the page.",
             score_charts.trade_off(repeats[0], false_per_minute, at_rest),
         ),
         *_trend_cards(figures),
-        _card(
-            "roc",
-            "How clearly does each movement stand out?",
-            "These are ROC curves. The nearer to the top left corner, the better: an area of 1 is perfect, and 0.5 "
-            "is guessing.",
-            score_charts.roc(figures),
-        ),
     ]
+
+
+def roc_card(figures: Figures) -> Card:
+    return _card(
+        "roc",
+        "How clearly does each movement stand out?",
+        "ROC curves. The nearer to the top left corner, the better: an area of 1 is perfect, and 0.5 is guessing.",
+        score_charts.roc(figures),
+    )
 
 
 def _trend_cards(figures: Figures) -> list[Card]:

@@ -100,6 +100,7 @@ def _method_part(
         "recordings": [recording.name for recording in study.recordings],
         "verdict": words.judge(figures, usable, silent, false_per_minute),
         "tiles": words.tiles(figures),
+        "roc": cards.roc_card(figures),
         "cards": [*cards.result_cards(repeats, figures, false_per_minute), *cards.signal_cards(study)],
     }
 
