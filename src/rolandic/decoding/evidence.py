@@ -10,7 +10,7 @@ from rolandic.decoding.timing import DECISIONS_PER_SECOND
 from rolandic.dsp.jit import kernel
 from rolandic.tomlfiles import Settings
 
-RELEASE_MARGIN = 0.03
+RELEASE_MARGIN = 0.1  # below the threshold, so that a held command does not flicker
 # Re-centring assumes a mix of classes, and would slowly turn any lasting state into "average". So the part of a
 # score that it absorbs is given back while a command is held for this long, and once there has been none for a while.
 HELD_FROM, HELD_UNTIL, RESTING_FROM = 3.0, 30.0, 20.0

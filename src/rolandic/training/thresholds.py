@@ -9,19 +9,20 @@ from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
 from rolandic.arrays import Bools, Floats, Ints
-from rolandic.decoding.evidence import WATCHING, Thresholds, commands_for, make_rule
+from rolandic.decoding.evidence import WATCHING, Rule, Thresholds, commands_for, make_rule
 from rolandic.decoding.parts import REST
-from rolandic.decoding.timing import DECISIONS_PER_SECOND
+from rolandic.training.contrasts import movement_contrasts, without
 from rolandic.training.dataset import AFTER_CUE, Study
 from rolandic.training.held_out import Stretch, trial_scores
 
 TIME_CONSTANTS = (0.25, 0.4, 0.6, 0.85, 1.2, 1.7)
 # A command must be likelier than not. The last threshold is never passed.
 LEVELS = (*np.linspace(0.5125, 0.95, 36).tolist(), 0.96, 0.97, 0.978, 0.985, 0.99, 0.994, 1.0)
-MOST_MOVING = 0.04  # the share of rest in which a command may still be held
+MOST_MOVING = 0.035  # the share of rest in which a command may still be held
 REACTION, FALSE_FROM, MOVING_FROM = 0.5, 1.5, 2.0  # seconds after a cue
 # In hits: a wrong command, each second that a hit took, and holding the right command throughout a cue.
 _WRONG_COST, _DELAY_COST, _HOLDING_WORTH = 3.0, 0.05, 0.25
+FADING = 1 / 3  # of what tells the movements apart, on a worse day than that of calibration
 _LOOSEST_COST = 0.2  # of the loosest setting, for each trial, where no rest vouches for it
 
 
@@ -37,6 +38,7 @@ class Outcomes:
     moving: Floats
     resting: Floats  # the decisions among which `moving` was counted
     holding: Floats  # the share of the cue in which its command was held
+    wrong_when_faded: Floats
 
     def at(self, *index: object) -> "Outcomes":
         return Outcomes(*(getattr(self, field.name)[index] for field in fields(self)))
@@ -56,7 +58,7 @@ class Search:
         # A threshold that passes while a stricter one fails did so by luck.
         within = np.logical_and.accumulate(within[:, ::-1], axis=1)[:, ::-1]
         gains = seen.hit + _HOLDING_WORTH * seen.holding
-        worth = (gains - _WRONG_COST * seen.wrong - _DELAY_COST * np.nan_to_num(seen.delay)).sum(axis=2)
+        worth = (gains - _WRONG_COST * seen.wrong_when_faded - _DELAY_COST * np.nan_to_num(seen.delay)).sum(axis=2)
         # Another day shifts every threshold a little, so each is judged with its neighbours.
         worth[:, :-1] = uniform_filter1d(worth[:, :-1], 5, axis=1, mode="nearest")
         worth[:, :-1] -= seen.hit.shape[2] * _looseness_cost(false_per_minute * seen.rest_seconds[0, 0].sum() / 60)
@@ -115,49 +117,24 @@ def search_thresholds(study: Study, stretches: Sequence[Stretch]) -> Search:
     table = np.zeros((len(fields(Outcomes)), len(rules), len(study.trials)))
     outcomes = Outcomes(*table)
     outcomes.delay[:] = np.nan
-    courses = _mean_courses(study, stretches) if rest < 0 else None
+    contrasts = movement_contrasts(study, stretches)
     for stretch in stretches:
-        held = np.array([commands_for(rule, stretch.scores, stretch.allows, stretch.shares) for rule in rules])
-        calm = held
-        if courses is not None:
-            scores = _without_imagery(study, stretch, courses)
-            calm = np.array([commands_for(rule, scores, stretch.allows, stretch.shares) for rule in rules])
+        held = _commands(rules, stretch)
+        faded = _commands(rules, without(study, stretch, FADING * contrasts))
+        # Where no rest was recorded, the same noise with no difference between the movements stands in for it.
+        calm = held if rest >= 0 else _commands(rules, without(study, stretch, contrasts))
         for index in stretch.trials:
             if study.trials[index].label != rest:
+                _tally_imagery(study, stretch, index, faded, outcomes)
+                outcomes.wrong_when_faded[:, index] = outcomes.wrong[:, index]
                 _tally_imagery(study, stretch, index, held, outcomes)
             if rest in (-1, study.trials[index].label):
                 _tally_rest(study, stretch, index, calm, outcomes)
     return Search(settings, Outcomes(*table.reshape(len(table), len(settings), len(LEVELS), -1)), typical)
 
 
-def _echo(study: Study, stretch: Stretch, index: int) -> slice:
-    """The decisions whose windows hold some of this trial."""
-    trial = study.trials[index]
-    return stretch.between(trial.onset, trial.onset + trial.duration + MOVING_FROM)
-
-
-def _mean_courses(study: Study, stretches: Sequence[Stretch]) -> Floats:
-    """(classes, decisions after the cue, classes): how the scores of each class run on average."""
-    longest = int((max(trial.duration for trial in study.trials) + MOVING_FROM) * DECISIONS_PER_SECOND) + 2
-    sums = np.zeros((len(study.classes), longest, len(study.classes)))
-    counts = np.zeros((len(study.classes), longest, 1))
-    for stretch in stretches:
-        for index in stretch.trials:
-            span, label = _echo(study, stretch, index), study.trials[index].label
-            scores, seen = stretch.scores[span][:longest], stretch.allows[span][:longest, None] >= WATCHING
-            sums[label, : len(scores)] += scores * seen
-            counts[label, : len(scores)] += seen
-    courses = sums / np.maximum(counts, 1)
-    return courses - courses.mean(axis=0)
-
-
-def _without_imagery(study: Study, stretch: Stretch, courses: Floats) -> Floats:
-    """A stand-in for the scores of rest where none was recorded: the same noise, less what each class adds to it."""
-    scores = stretch.scores.copy()
-    for index in stretch.trials:
-        during = scores[_echo(study, stretch, index)][: courses.shape[1]]
-        during -= courses[study.trials[index].label, : len(during)]
-    return scores
+def _commands(rules: Sequence[Rule], stretch: Stretch) -> Ints:
+    return np.array([commands_for(rule, stretch.scores, stretch.allows, stretch.shares) for rule in rules])
 
 
 def _tally_imagery(study: Study, stretch: Stretch, index: int, held: Ints, outcomes: Outcomes) -> None:
