@@ -9,7 +9,7 @@ from comparing import Raises, blind, noise, recording, study_of, timeless, varia
 
 from rolandic.decoding.recipe import load_recipe
 from rolandic.errors import RolandicError
-from rolandic.training import replays
+from rolandic.training import auto, replays
 from rolandic.training.auto import calibrate_auto, describe_choice
 from rolandic.training.calibrate import calibrate
 from rolandic.training.contest import Contest, objection_to, play
@@ -20,8 +20,8 @@ from rolandic.training.replays import Replays
 from rolandic.training.workers import Workers
 
 
-def takes():
-    return [recording(7, take=take) for take in range(3)]
+def takes(classes=("left", "right", "rest")):
+    return [recording(6, classes, take=take) for take in range(3)]
 
 
 @cache
@@ -62,17 +62,19 @@ def test_a_good_default_is_kept_without_fitting_its_rivals(fits):
 
 
 def test_a_fold_is_scored_by_the_method_picked_without_it(monkeypatch):
-    winner = Contest.winner
+    def rig(contests, default, rivals):
+        """The choice for the model is made in earnest. The first fold's goes to the default, the others' do not."""
+        play(contests[:1], default, rivals)
+        for contest, winner in zip(contests[1:], [default, *rivals * 2], strict=True):
+            contest.winner = lambda _, winner=winner: winner
 
-    def default_for_first_fold(contest, budget):
-        return contest._default if contest.tests[0] == (0, 1) else winner(contest, budget)
-
-    monkeypatch.setattr(Contest, "winner", default_for_first_fold)
+    monkeypatch.setattr(auto, "play", rig)
     found = calibrate_auto(study_of(*takes()), [blind(), load_recipe("csp")])
     assert found.model.recipe.name == "csp" and found.model.validation["auto"]["fold_choices"][0] == "blind"
-    weak, strong, first = alone("blind").validation, alone("csp").validation, np.arange(42) < 14
-    assert found.model.validation["accuracy"] == np.where(first, weak.correct, strong.correct).mean()
-    assert found.model.validation["hit"] == np.where(first, weak.outcomes.hit, strong.outcomes.hit).mean()
+    weak, strong, first = alone("blind").validation, alone("csp").validation, np.arange(54) < 18
+    cued = strong.imagery
+    assert found.model.validation["accuracy"] == np.where(first, weak.correct, strong.correct)[cued].mean()
+    assert found.model.validation["hit"] == np.where(first, weak.outcomes.hit, strong.outcomes.hit)[cued].mean()
     assert found.model.validation["accuracy"] < alone("csp").model.validation["accuracy"]
 
 
@@ -84,7 +86,7 @@ def test_the_labels_of_a_hidden_fold_cannot_change_the_choice_for_it():
         play(contests, default, [rival])
         return [contest.standings["csp"] for contest in contests]
 
-    study = study_of(*takes())
+    study = study_of(*takes(("left", "right")))
     swapped = [replace(trial, label=1 - trial.label) if trial.recording == 0 else trial for trial in study.trials]
     before, after = standings(study), standings(replace(study, trials=swapped))
     assert before[0] == after[0] and before[0].status == "better"

@@ -97,8 +97,8 @@ def conclusions(summary: Figures) -> list[str]:
         return [f"No method is clearly better than guessing: the highest accuracy is {best['accuracy']:.0%}.", luck]
     lines = [f"{best['method']} {'ranks first, with' if others else 'has'} {best['accuracy']:.0%} accuracy. {luck}"]
     if close := [method["method"] for method in others if method["against_best"]["mcnemar_holm"] >= ALPHA]:
-        rest = " It is clearly better than the rest." if len(close) < len(others) else ""
-        lines.append(f"Its lead over these could be luck: {', '.join(close)}.{rest}")
+        more = " It is clearly better than the others." if len(close) < len(others) else ""
+        lines.append(f"Its lead over these could be luck: {', '.join(close)}.{more}")
     elif others:
         lines.append("It is clearly better than every other method.")
     return lines

@@ -81,7 +81,10 @@ def _trend_cards(figures: Figures) -> list[Card]:
     if len(parts) > 1:
         chart = score_charts.trend(parts, joined="per_person" not in figures)
         return [*cards, _card("trend", title, f"Recordings are in the order given. {reading}", chart)]
-    return [*cards, _card("trend", title, "There is only one recording. Give several days' to see a trend.", None)]
+    return [
+        *cards,
+        _card("trend", title, "There is only one recording. Give recordings from several days to see a trend.", None),
+    ]
 
 
 def signal_cards(study: Study) -> list[Card]:

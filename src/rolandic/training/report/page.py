@@ -123,10 +123,11 @@ def _selection(model: Model, dataset: Dataset, split: Split, workers: Workers) -
 
 def _metric_tables(figures: Figures) -> list[Table]:
     classes = [[row["name"], *(text.shown(row[key]) for key in _CLASS_HEADS)] for row in figures["per_class"]]
+    recordings = figures["per_recording"]
     parts = [
         [part["name"], f"{part['trials']}", *(text.shown(part[key], ".0%") for key in ("accuracy", "hit", "wrong"))]
         + [text.shown(part[key]) for key in ("kappa", "hamming_loss", "false_per_minute", "delay")]
-        for part in [*figures["per_recording"], {**figures, "name": "All"}]
+        for part in [*(recordings if len(recordings) > 1 else []), {**figures, "name": "All"}]
     ]
     heads = ["Recording", "Trials", "Accuracy", "Hits", "Wrong", "Kappa", "Hamming", "False/min", "Delay s"]
     return [

@@ -98,7 +98,7 @@ def trade_off(validation: Validation, false_per_minute: float, at_rest: bool) ->
     ends[pace] = min(ends[pace], place)
     for row, end in enumerate(ends):
         axes.plot(costs[row, end:], hits[row, end:], color=PALE, linewidth=1.5)
-    handles = axes.plot(costs[pace, ends[pace] :], hits[pace, ends[pace] :], color=BLUE)
+    handles = axes.plot(costs[pace, ends[pace] :], hits[pace, ends[pace] :], color=BLUE, clip_on=False, zorder=4)
     handles += axes.plot(costs[pace, place], hits[pace, place], "o", color=RED, markersize=10, clip_on=False, zorder=5)
     names = ["possible settings", "the one chosen"]
     if at_rest:

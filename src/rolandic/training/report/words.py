@@ -63,12 +63,15 @@ def tiles(figures: Figures) -> list[Tile]:
     low, high = figures["accuracy_interval"]
     delay = "" if figures["delay"] is None else f", typically after {figures['delay']:.1f} seconds"
     missed = max(0.0, 1 - figures["hit"] - figures["wrong"])
+    close = ", and this is too near that to be sure" * (
+        figures["accuracy"] > figures["chance"] and not figures["usable"]
+    )
     return [
         Tile(
             f"{figures['accuracy']:.0%}",
             "Movements recognised",
             f"The accuracy on {figures['trials']} tries; the true figure is likely {low:.0%} to {high:.0%}. "
-            f"Up to {figures['chance']:.0%} could be luck.",
+            f"Up to {figures['chance']:.0%} could be luck{close}.",
         ),
         Tile(f"{figures['hit']:.0%}", "Right commands", f"Tries that gave the command asked for{delay}."),
         Tile(f"{figures['wrong']:.0%}", "Wrong commands", f"Tries that gave another. {missed:.0%} gave none at all."),
