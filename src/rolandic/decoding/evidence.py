@@ -73,13 +73,18 @@ def _softmax(values: Floats, temperature: float) -> None:
 
 
 @kernel
-def _follow_absorbed(rule: Rule, absorbed: Floats, if_resting: Floats, holding: Ints, share: float) -> None:
+def _follow_absorbed(rule: Rule, levels: Floats, holding: Ints, share: float) -> None:
+    absorbed, if_resting, resting = levels[1], levels[3], min(1.0, 2 * levels[2, rule.rest])
     held, seconds = holding[0], holding[1] / DECISIONS_PER_SECOND
     lasting = held >= 0 and HELD_FROM < seconds < HELD_UNTIL
     idle = holding[2] = 0 if held >= 0 and seconds > MEANT_FROM else holding[2] + 1
     for index in range(len(absorbed)):
         absorbed[index] += share * ((rule.typical[held, index] if lasting else 0.0) - absorbed[index])
-        if_resting[index] += share * (rule.typical[rule.rest, index] - if_resting[index])
+        # Imagery too weak for a command is not taken for rest, which would make it weaker still.
+        expected = resting * rule.typical[rule.rest, index]
+        for movement in range(len(absorbed) - 1):
+            expected += (1 - resting) * rule.typical[movement, index] / (len(absorbed) - 1)
+        if_resting[index] += share * (expected - if_resting[index])
         if idle == 0 or rule.rest < 0:
             if_resting[index] = absorbed[index]
         elif idle > RESTING_FROM * DECISIONS_PER_SECOND:
@@ -97,8 +102,8 @@ def advance(rule: Rule, levels: Floats, holding: Ints, scores: Floats, allows: i
     else:
         for index in range(len(scores)):
             probabilities[index] = scores[index] + absorbed[index]
-        _follow_absorbed(rule, absorbed, levels[3], holding, share)
         _softmax(probabilities, rule.temperature)
+        _follow_absorbed(rule, levels, holding, share)
         for index in range(len(scores)):
             evidence[index] += rule.leak * (probabilities[index] - evidence[index])
             probabilities[index] = scores[index]
