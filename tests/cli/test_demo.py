@@ -20,3 +20,8 @@ def test_without_a_terminal_it_prints_a_command_serves_the_dashboard_and_ends_cl
         _, errors = demo.communicate(timeout=60)
     assert re.search(r"cue (left|right) +command \1 +left \d\.\d\d", first)
     assert (demo.returncode, errors, list(tmp_path.iterdir())) == (0, "", [])
+
+
+def test_the_child_that_compiles_ahead_runs():
+    done = subprocess.run([sys.executable, "-m", "rolandic.cli.demo_kernels"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rolandic.cli.demo_kernels import compiling_ahead
 from rolandic.cli.stopping import until_interrupted
 from rolandic.errors import RolandicError
 
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
     from rolandic.sources.person import Traits
 
 _TRIALS = 15
-_WARM_UP = (None, 5.5)
+# The first cue begins early, so that it has filled a window by the time commands are allowed.
+_WARM_UP = ((None, 3.5), ("left", 2.0))
 _ROUND = (("left", 4.0), ("rest", 4.0), ("right", 4.0), ("rest", 4.0))
 
 
@@ -89,8 +91,9 @@ def command(
 
     logging.getLogger("rolandic").setLevel(logging.ERROR)  # the view shows the state and its reason
     traits = Traits()
-    model = _calibrate(traits)
-    performance = Performance(Person(traits, take=1), itertools.chain([_WARM_UP], itertools.cycle(_ROUND)))
+    with compiling_ahead():
+        model = _calibrate(traits)
+    performance = Performance(Person(traits, take=1), itertools.chain(_WARM_UP, itertools.cycle(_ROUND)))
     layout = Layout(f"rolandic-demo-{secrets.token_hex(2)}", traits.rate, tuple(traits.channels))
     address = publish or _free_address()
     with Player(layout) as player, until_interrupted(player.stop):

@@ -1,0 +1,39 @@
+"""On its first run, the demo compiles the slowest kernels on another core, and later finds them in numba's cache."""
+
+import contextlib
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+
+
+@contextlib.contextmanager
+def compiling_ahead() -> Iterator[None]:
+    """The child's failure only costs time, since whatever is not cached is compiled when it is needed."""
+    silent = subprocess.DEVNULL
+    with subprocess.Popen([sys.executable, "-m", __name__], stdin=silent, stdout=silent, stderr=silent) as child:
+        try:
+            yield
+        finally:
+            child.kill()
+
+
+def compile_features() -> None:
+    """Calibration begins with the filters and the first feature, which leaves time for these."""
+    import numpy as np
+
+    from rolandic.decoding.parts import CovarianceFeature, Montage
+    from rolandic.decoding.recentring import Reference
+    from rolandic.decoding.recipe import load_recipe
+
+    montage, identity = Montage(125.0, ("C3", "C4"), 250), np.eye(2)[None].copy()
+    for feature in load_recipe().features[1:]:
+        if isinstance(feature, CovarianceFeature):
+            feature.extractor(montage, {})(np.eye(2, montage.samples))
+    Reference(identity, identity).move()
+
+
+if __name__ == "__main__":
+    if sys.platform != "win32":
+        os.nice(19)  # without a spare core, this would only hold up the demo
+    compile_features()
