@@ -5,15 +5,14 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax
 
 from rolandic.arrays import Bools, Floats, Ints
-from rolandic.decoding.evidence import WATCHING, Rule, Thresholds, commands_for, make_rule
+from rolandic.decoding.evidence import Rule, Thresholds, commands_for, make_rule
 from rolandic.decoding.parts import REST
 from rolandic.training.contrasts import movement_contrasts, without
 from rolandic.training.dataset import AFTER_CUE, Study
-from rolandic.training.held_out import Stretch, trial_scores
+from rolandic.training.held_out import Stretch
+from rolandic.training.score_scale import Scale, fit_scales
 
 TIME_CONSTANTS = (0.25, 0.4, 0.6, 0.85, 1.2, 1.7)
 # A command must be likelier than not. The last threshold is never passed.
@@ -49,6 +48,7 @@ class Search:
     settings: list[list[Thresholds]]  # by time constant, then by rising threshold
     outcomes: Outcomes
     typical: Floats
+    scales: dict[int, Scale]  # with which each fold was replayed
 
     def best(self, trials: Bools, false_per_minute: float) -> tuple[int, int]:
         """The most responsive setting within the budget, judged on these trials. The last threshold never fires."""
@@ -77,37 +77,8 @@ def _looseness_cost(allowed: float) -> Floats:
     return _LOOSEST_COST / np.sqrt(1 + allowed) * looseness
 
 
-def fit_temperature(study: Study, stretches: Sequence[Stretch]) -> float:
-    """The temperature that gives the held-out labels the greatest likelihood."""
-    by_trial = trial_scores(study, stretches)
-    scores = np.concatenate(list(by_trial.values()))
-    labels = np.repeat(study.labels[list(by_trial)], [len(rows) for rows in by_trial.values()])
-    if not len(labels):
-        return 1.0
-    weights = 1 / np.bincount(labels)[labels]
-
-    def loss(log_temperature: float) -> float:
-        return float(-weights @ log_softmax(scores / np.exp(log_temperature), axis=1)[np.arange(len(labels)), labels])
-
-    # The lower bound keeps a perfectly separated calibration from making every doubt a certainty.
-    sharpest = np.log(max(np.ptp(scores, axis=1).mean(), 1e-6) / 8)
-    return float(np.exp(minimize_scalar(loss, bounds=(sharpest, sharpest + 8), method="bounded").x))
-
-
-def typical_scores(study: Study, stretches: Sequence[Stretch]) -> Floats:
-    """How each class's mean scores differ from the mean of all decisions."""
-    by_trial, classes = trial_scores(study, stretches), len(study.classes)
-    everything = np.concatenate([stretch.scores[stretch.allows >= WATCHING] for stretch in stretches])
-    typical = np.zeros((classes, classes))
-    for label in range(classes):
-        rows = [row for index, rows in by_trial.items() if study.trials[index].label == label for row in rows]
-        if rows:
-            typical[label] = np.mean(rows, axis=0) - everything.mean(axis=0)
-    return typical
-
-
 def search_thresholds(study: Study, stretches: Sequence[Stretch]) -> Search:
-    temperature, typical = fit_temperature(study, stretches), typical_scores(study, stretches)
+    (temperature, typical), scales = fit_scales(study, stretches)
     rest = study.classes.index(REST) if REST in study.classes else -1
     settings = [
         [Thresholds(temperature=temperature, time_constant=pace, threshold=level) for level in LEVELS]
@@ -119,6 +90,8 @@ def search_thresholds(study: Study, stretches: Sequence[Stretch]) -> Search:
     outcomes.delay[:] = np.nan
     contrasts = movement_contrasts(study, stretches)
     for stretch in stretches:
+        scale = scales[stretch.fold]
+        rules = [rule._replace(temperature=scale.temperature, typical=scale.typical) for rule in rules]
         held = _commands(rules, stretch)
         faded = _commands(rules, without(study, stretch, FADING * contrasts))
         # Where no rest was recorded, the same noise with no difference between the movements stands in for it.
@@ -130,7 +103,7 @@ def search_thresholds(study: Study, stretches: Sequence[Stretch]) -> Search:
                 _tally_imagery(study, stretch, index, held, outcomes)
             if rest in (-1, study.trials[index].label):
                 _tally_rest(study, stretch, index, calm, outcomes)
-    return Search(settings, Outcomes(*table.reshape(len(table), len(settings), len(LEVELS), -1)), typical)
+    return Search(settings, Outcomes(*table.reshape(len(table), len(settings), len(LEVELS), -1)), typical, scales)
 
 
 def _commands(rules: Sequence[Rule], stretch: Stretch) -> Ints:

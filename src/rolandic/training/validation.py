@@ -103,6 +103,7 @@ def validate(study: Study, stretches: Sequence[Stretch], false_per_minute: float
     probabilities = np.full((len(folds), len(study.commands)), np.nan)
     for index, scores in trial_scores(study, stretches).items():
         if len(scores):
-            summed = softmax(scores / thresholds.temperature, axis=1)[:, : len(study.commands)].sum(axis=0) + 1e-300
+            temperature = search.scales[folds[index]].temperature
+            summed = softmax(scores / temperature, axis=1)[:, : len(study.commands)].sum(axis=0) + 1e-300
             probabilities[index] = summed / summed.sum()
     return Validation(study, stretches, search, thresholds, Outcomes(*honest), folds, probabilities)

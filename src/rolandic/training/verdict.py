@@ -60,8 +60,16 @@ def advice(calibration: Calibration) -> list[str]:
         lines.append(f"These electrodes look bad: {short_list(noisy)}. Refit them, and watch them in `rolandic check`.")
     if figures["gated"] > 0.1:
         lines.append(f"Artifacts spoilt {figures['gated']:.0%} of the time. Sit still, and relax the jaw and face.")
-    other = "left against right hand" if "feet" in study.commands else "both hands against both feet"
-    lines.append(f"Try another pair of movements, such as {other}. Imagine how it feels, not how it looks.")
+    if figures["usable"] and figures["accuracy"] >= GOOD_ACCURACY:
+        if figures["false_per_minute"] is None:
+            lines.append("The movements are told apart well. Record rest as well, and commands can come more readily.")
+        else:
+            lines.append("The movements are told apart well, but not from rest. Relax fully at rest, and record more.")
+    elif len(study.commands) > 2:
+        lines.append("Try only two of the movements. Imagine how each feels, not how it looks.")
+    else:
+        other = "left against right hand" if "feet" in study.commands else "both hands against both feet"
+        lines.append(f"Try another pair of movements, such as {other}. Imagine how it feels, not how it looks.")
     return lines
 
 

@@ -1,6 +1,6 @@
 """Time and memory of reading 3 and 30 minutes of 16 channels at 250 Hz, beside a library that reads the same file.
 
-python tools/benchmark_reading.py
+python tools/bench/reading.py
 """
 
 import tempfile
