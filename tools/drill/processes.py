@@ -1,7 +1,8 @@
-"""What both parts of the drill need."""
+"""What the drill and the benchmarks need to run and watch processes."""
 
 import contextlib
 import json
+import os
 import random
 import socket
 import subprocess
@@ -41,6 +42,14 @@ def free_address() -> str:
 def end(process: subprocess.Popen[Any]) -> None:
     with process:
         process.kill()
+
+
+def megabytes(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def cpu_seconds(pid: int) -> float:
+    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
 
 
 class Subscriber:

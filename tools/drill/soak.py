@@ -1,7 +1,6 @@
 """A long run with 16 channels and three subscribers. Linux only, since it reads /proc."""
 
 import contextlib
-import os
 import secrets
 import subprocess
 import time
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from drill.processes import ROLANDIC, Subscriber, calibrated, end, free_address
+from drill.processes import ROLANDIC, Subscriber, calibrated, cpu_seconds, end, free_address, megabytes
 from rolandic.client import Client
 from rolandic.sources.performance import Performance, cue_script
 from rolandic.sources.person import MONTAGE, Person, Traits
@@ -19,14 +18,6 @@ from rolandic.sources.player import Player
 from rolandic.sources.source import Layout
 
 MOST_GROWTH_MB = 5.0
-
-
-def _megabytes(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-
-def _cpu_seconds(pid: int) -> float:
-    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
 
 
 def run(folder: Path, seconds: float) -> dict[str, Any]:
@@ -44,11 +35,11 @@ def run(folder: Path, seconds: float) -> dict[str, Any]:
         )
         stack.callback(player.stop.set)
         time.sleep(seconds / 10)
-        settled, cpu, clock = _megabytes(service.pid), _cpu_seconds(service.pid), time.monotonic()
+        settled, cpu, clock = megabytes(service.pid), cpu_seconds(service.pid), time.monotonic()
         playing.result()
-        share = (_cpu_seconds(service.pid) - cpu) / (time.monotonic() - clock)
+        share = (cpu_seconds(service.pid) - cpu) / (time.monotonic() - clock)
         time.sleep(1.0)
-        status, megabytes = stack.enter_context(Client(address)).status(), _megabytes(service.pid)
+        status, size = stack.enter_context(Client(address)).status(), megabytes(service.pid)
     counts = [np.array([message["seq"] for _, message in each.messages]) for each in subscribers]
     return {
         "samples sent": player.samples_sent,
@@ -57,8 +48,8 @@ def run(folder: Path, seconds: float) -> dict[str, Any]:
         "messages": [len(count) for count in counts],
         "messages missed": sum(int((np.diff(count) - 1).sum()) for count in counts),
         "commands": subscribers[0].messages[-1][1]["command_id"],
-        "memory (MB)": round(megabytes, 1),
-        "growth after the first tenth (MB)": round(megabytes - settled, 2),
+        "memory (MB)": round(size, 1),
+        "growth after the first tenth (MB)": round(size - settled, 2),
         "share of a core (%)": round(100 * share, 1),
         "latency of the last 10,000 decisions (ms)": status["latency_ms"],
     }

@@ -22,15 +22,19 @@ def compile_features() -> None:
     """Calibration begins with the filters and the first feature, which leaves time for these."""
     import numpy as np
 
+    from rolandic.decoding.evidence import Thresholds, commands_for, make_rule
     from rolandic.decoding.parts import CovarianceFeature, Montage
     from rolandic.decoding.recentring import Reference
     from rolandic.decoding.recipe import load_recipe
+    from rolandic.dsp.filters import slide_window
 
     montage, identity = Montage(125.0, ("C3", "C4"), 250), np.eye(2)[None].copy()
     for feature in load_recipe().features[1:]:
         if isinstance(feature, CovarianceFeature):
             feature.extractor(montage, {})(np.eye(2, montage.samples))
     Reference(identity, identity).move()
+    slide_window(*[identity[0]] * 3, np.ones(2), identity[0])
+    commands_for(make_rule(Thresholds(), -1, identity[0]), identity[0], np.zeros(2, dtype=np.int64), np.zeros(2))
 
 
 if __name__ == "__main__":

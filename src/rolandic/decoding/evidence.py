@@ -7,7 +7,7 @@ from pydantic import Field
 
 from rolandic.arrays import Floats, Ints
 from rolandic.decoding.timing import DECISIONS_PER_SECOND
-from rolandic.dsp.jit import kernel
+from rolandic.dsp.jit import inner, kernel
 from rolandic.tomlfiles import Settings
 
 RELEASE_MARGIN = 0.1  # below the threshold, so that a held command does not flicker
@@ -53,7 +53,7 @@ def new_state(classes: int) -> tuple[Floats, Ints]:
     return np.zeros((4, classes)), np.array([-1, 0, 0])
 
 
-@kernel
+@inner
 def _largest(values: Floats) -> int:
     best = 0
     for index in range(len(values)):
@@ -62,7 +62,7 @@ def _largest(values: Floats) -> int:
     return best
 
 
-@kernel
+@inner
 def _softmax(values: Floats, temperature: float) -> None:
     top, total = values[_largest(values)], 0.0
     for index in range(len(values)):
@@ -72,7 +72,7 @@ def _softmax(values: Floats, temperature: float) -> None:
         values[index] /= total
 
 
-@kernel
+@inner
 def _follow_absorbed(rule: Rule, levels: Floats, holding: Ints, share: float) -> None:
     absorbed, if_resting, resting = levels[1], levels[3], min(1.0, 2 * levels[2, rule.rest])
     held, seconds = holding[0], holding[1] / DECISIONS_PER_SECOND

@@ -3,17 +3,18 @@
 import numpy as np
 
 from rolandic.arrays import Floats
-from rolandic.dsp.jit import kernel
+from rolandic.dsp.jit import inner, kernel
 
 _MAX_SWEEPS = 60
 
 
-@kernel
+@inner
 def _tridiagonalise(matrix: Floats, diagonal: Floats, beside: Floats) -> Floats:
     """Householder reduction that overwrites `matrix`. Returns the rotation Q, for which Q A Qᵀ is tridiagonal."""
     size = len(matrix)
-    rotation = np.eye(size)
-    image, scales = np.empty(size), np.zeros(size)
+    rotation, image, scales = np.zeros((size, size)), np.empty(size), np.zeros(size)
+    for row in range(size):
+        rotation[row, row] = 1.0
     for last in range(size - 1, 0, -1):
         diagonal[last] = matrix[last, last]
         normal = 0.0
@@ -51,7 +52,7 @@ def _tridiagonalise(matrix: Floats, diagonal: Floats, beside: Floats) -> Floats:
     return rotation
 
 
-@kernel
+@inner
 def _sweep(diagonal: Floats, beside: Floats, vectors: Floats, first: int, last: int) -> None:
     """One implicit QL step with Wilkinson's shift."""
     gap = (diagonal[first + 1] - diagonal[first]) / (2 * beside[first])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rolandic.arrays import Floats
-from rolandic.dsp.jit import kernel
+from rolandic.dsp.jit import inner, kernel
 from rolandic.dsp.products import mean_products
 
 
@@ -13,7 +13,7 @@ def wrapped_count(taps: int, level: int) -> int:
     return (2**level - 1) * (taps - 1)
 
 
-@kernel
+@inner
 def _add_delayed(detail: Floats, smooth: Floats, source: Floats, high: float, low: float) -> None:
     for index in range(len(source)):
         detail[index] += high * source[index]

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from rolandic.arrays import Floats
-from rolandic.dsp.jit import kernel
+from rolandic.dsp.jit import inner, kernel
 from rolandic.dsp.products import row_products
 
 
@@ -36,7 +36,7 @@ def half_basis(samples: int) -> Floats:
     return np.array([np.cos(angles), np.sin(angles)])
 
 
-@kernel
+@inner
 def _spectrum(window: Floats, basis: Floats, low: int, high: int) -> tuple[Floats, Floats]:
     """The cosine and sine sums of bins `low` to `high`, each (bins, channels)."""
     channels, samples = window.shape
@@ -49,12 +49,12 @@ def _spectrum(window: Floats, basis: Floats, low: int, high: int) -> tuple[Float
         if samples % 2 == 0:
             even[channel, samples // 2] = window[channel, samples // 2]
     cosines, sines = np.empty((high - low, channels)), np.empty((high - low, channels))
-    row_products(basis[0, low:high], even, 1.0, cosines, False)
-    row_products(basis[1, low:high], odd, 1.0, sines, False)
+    row_products(basis[0, low:high], even, 1.0, cosines)
+    row_products(basis[1, low:high], odd, 1.0, sines)
     return cosines, sines
 
 
-@kernel
+@inner
 def _support(gains: Floats) -> tuple[int, int]:
     low, high = 0, len(gains)
     while low < high - 1 and gains[low] == 0:
@@ -64,7 +64,7 @@ def _support(gains: Floats) -> tuple[int, int]:
     return low, high
 
 
-@kernel
+@inner
 def _bin_share(index: int, samples: int) -> float:
     """Bins other than zero and the Nyquist frequency stand for their mirror image too."""
     return (1.0 if index == 0 or 2 * index == samples else 2.0) / samples
@@ -74,7 +74,7 @@ def _bin_share(index: int, samples: int) -> float:
 def ordwt_covariances(window: Floats, gains: Floats, basis: Floats) -> Floats:
     """Each band's covariance, (bands, channels, channels), by Parseval's theorem without rebuilding the bands."""
     channels, samples = window.shape
-    lowest, highest = gains.shape[1], 0
+    lowest, highest = _support(gains[0])
     for band in range(len(gains)):
         low, high = _support(gains[band])
         lowest, highest = min(lowest, low), max(highest, high)

@@ -1,15 +1,15 @@
 """Products of small matrices. BLAS spends longer getting ready, most of all when the thread has just woken."""
 
 from rolandic.arrays import Floats
-from rolandic.dsp.jit import kernel
+from rolandic.dsp.jit import inner
 
 
-@kernel
-def row_products(left: Floats, right: Floats, scale: float, out: Floats, symmetric: bool) -> None:
+@inner
+def row_products(left: Floats, right: Floats, scale: float, out: Floats) -> None:
     """`scale * left @ right.T`. Two rows meet two rows, so that each value loaded is used twice."""
     for row in range(0, len(left), 2):
         below = min(row + 1, len(left) - 1)
-        for column in range(row if symmetric else 0, len(right), 2):
+        for column in range(row if left is right else 0, len(right), 2):
             beside = min(column + 1, len(right) - 1)
             a, b, c, d = left[row], left[below], right[column], right[beside]
             ac = ad = bc = bd = 0.0
@@ -20,13 +20,13 @@ def row_products(left: Floats, right: Floats, scale: float, out: Floats, symmetr
                 bd += b[index] * d[index]
             out[row, column], out[row, beside] = scale * ac, scale * ad
             out[below, column], out[below, beside] = scale * bc, scale * bd
-    if symmetric:
+    if left is right:
         for row in range(len(out)):
             for column in range(row):
                 out[row, column] = out[column, row]
 
 
-@kernel
+@inner
 def mean_products(rows: Floats, out: Floats) -> None:
     """The covariance of rows whose means are zero."""
-    row_products(rows, rows, 1 / rows.shape[1], out, True)
+    row_products(rows, rows, 1 / rows.shape[1], out)

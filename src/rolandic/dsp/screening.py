@@ -4,10 +4,10 @@ import numpy as np
 
 from rolandic.arrays import Floats
 from rolandic.dsp.filters import slide
-from rolandic.dsp.jit import kernel
+from rolandic.dsp.jit import inner, kernel
 
 
-@kernel
+@inner
 def _first_beyond(samples: Floats, limit: float) -> int:
     """The first row with a value that is NaN or at least `limit` in size, or -1."""
     for row in range(len(samples)):
@@ -17,7 +17,7 @@ def _first_beyond(samples: Floats, limit: float) -> int:
     return -1
 
 
-@kernel
+@inner
 def _first_repeating(history: Floats, length: int) -> tuple[int, int]:
     """The first row whose newest `length` values occurred before, and how long before: 1 if flat. Else (-1, 0)."""
     newest = history.shape[1] - 1
@@ -45,7 +45,7 @@ def first_faulty(history: Floats, samples: Floats, limit: float, length: int) ->
     return (row, 0) if row >= 0 else _first_repeating(history, length)
 
 
-@kernel
+@inner
 def smooth_power(samples: Floats, power: Floats, rate: float) -> None:
     """Advance each row's leaky mean square in place; `rate` is the share of it that each sample replaces."""
     for row in range(len(samples)):
