@@ -33,7 +33,7 @@ def compile_features() -> None:
         if isinstance(feature, CovarianceFeature):
             feature.extractor(montage, {})(np.eye(2, montage.samples))
     Reference(identity, identity).move()
-    slide_window(*[identity[0]] * 3, np.ones(2), identity[0])
+    slide_window(np.eye(2), np.eye(2), np.eye(2), np.ones(2), np.eye(2))
     commands_for(make_rule(Thresholds(), -1, identity[0]), identity[0], np.zeros(2, dtype=np.int64), np.zeros(2))
 
 

@@ -22,4 +22,4 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A part of kernels that Python never calls. It is cached within its callers, and quicker to compile."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
