@@ -185,6 +185,9 @@ def test_choosing_and_renaming_channels(tmp_path):
     recording = read_recording(path, ReadOptions(columns=("c4", "1"), channels=("R", "L")))
     assert recording.channels == ("R", "L")
     np.testing.assert_allclose(recording.signal, SIGNAL[[2, 0]], atol=0.011)
+    recording = read_recording(path, ReadOptions(channels=("-", "-", "R")))
+    assert recording.channels == ("R",)
+    np.testing.assert_allclose(recording.signal, SIGNAL[[2]], atol=0.011)
     for options, phrase in [(ReadOptions(channels=("A",)), "needs 3"), (ReadOptions(columns=("Oz",)), "C3")]:
         with pytest.raises(RolandicError, match=phrase):
             read_recording(path, options)

@@ -14,7 +14,7 @@ from rolandic.recordings.markers import held_markers, normal_code
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker, Recording
 from rolandic.recordings.timeline import fill_stamps, inferred_rate, join_resets, measured_rate
-from rolandic.recordings.traces import channel_names, find_eeg, holds_cues, pick, titles
+from rolandic.recordings.traces import channel_names, find_eeg, holds_cues, pick, renamed, titles
 from rolandic.recordings.units import scale_to_microvolts
 
 RATE_TOLERANCE = 0.03
@@ -40,6 +40,8 @@ def assemble(name: str, contents: Contents, options: ReadOptions, events: list[M
 
     candidates = traces if options.columns else [trace for trace in traces if trace not in cue_traces]
     eeg = _eeg(candidates, rate, options, contents.verbatim, notes)
+    if options.channels is not None:
+        eeg = renamed(eeg, options.channels)
     signal = np.array([trace.values for trace in eeg], dtype=np.float64)
     notes += scale_to_microvolts(signal, rate, [trace.unit for trace in eeg], options.unit, contents.verbatim)
     if missing := np.count_nonzero(~np.isfinite(signal).all(axis=0)):
@@ -49,7 +51,7 @@ def assemble(name: str, contents: Contents, options: ReadOptions, events: list[M
         name,
         signal,
         rate,
-        channel_names(eeg, options.channels),
+        channel_names(eeg),
         times,
         cues,
         tuple(map(printable, notes)),

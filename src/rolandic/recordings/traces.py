@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -115,14 +116,18 @@ def pick(traces: Sequence[Trace], wanted: Sequence[str], option: str) -> list[Tr
     return [by_place[place] for place in places]
 
 
-def channel_names(traces: Sequence[Trace], given: Sequence[str] | None) -> tuple[str, ...]:
-    if given is not None:
-        if len(given) != len(traces) or len({label_key(name) for name in given}) != len(given):
-            raise RolandicError(
-                f"it has {len(traces)} EEG channels, so --channels needs {len(traces)} different names, "
-                f"not {short_list(given)}. To use fewer channels, choose them with --columns."
-            )
-        return tuple(given)
+def renamed(traces: Sequence[Trace], given: Sequence[str]) -> list[Trace]:
+    """As for a live source, the name `-` leaves a channel out."""
+    names = [name for name in given if name != "-"]
+    if len(given) != len(traces) or not names or len({label_key(name) for name in names}) != len(names):
+        raise RolandicError(
+            f"it has {len(traces)} EEG channels, so --channels needs {len(traces)} different names, "
+            f"not {short_list(given)}. Write - for each channel to leave out."
+        )
+    return [replace(trace, label=name) for trace, name in zip(traces, given, strict=True) if name != "-"]
+
+
+def channel_names(traces: Sequence[Trace]) -> tuple[str, ...]:
     names: list[str] = []
     seen: Counter[str] = Counter()
     for trace, fallback in zip(traces, numbered_labels(len(traces)), strict=True):
