@@ -32,7 +32,7 @@ def match_channels(layout: Sequence[str], needed: Sequence[str], offered: Sequen
         if len(offered) != len(layout):
             raise RolandicError(
                 f"{source} has {len(offered)} channels, but {len(layout)} were calibrated, and without electrode names "
-                "they can only be matched by position. Name them with --channels, use the same set-up, or calibrate again."
+                "they can only be matched by position. Give --channels, use the same set-up, or calibrate again."
             )
         return [layout.index(label) for label in needed]
     keys = [label_key(label) for label in offered]
