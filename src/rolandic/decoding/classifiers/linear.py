@@ -33,8 +33,9 @@ class Logistic(Classifier):
         # The total variance grows only as the root of the number of features, so that one penalty suits any number.
         scale = spread if self.standardise else np.sqrt(np.mean(spread**2))
         scale = scale * len(spread) ** 0.25 / np.sqrt(ease / ease.mean())
-        fitted = LogisticRegression(C=1 / self.penalty, max_iter=1000)
-        fitted.fit(centred / scale, features.labels, sample_weight=features.weights())
+        # The penalty goes into the weights, since scikit-learn 1.10 renames its own.
+        fitted = LogisticRegression(max_iter=1000)
+        fitted.fit(centred / scale, features.labels, sample_weight=features.weights() / self.penalty)
         weights, offsets = fitted.coef_.T / scale[:, None], fitted.intercept_
         if len(features.classes) == 2:
             weights, offsets = weights * [-0.5, 0.5], offsets * [-0.5, 0.5]
