@@ -14,7 +14,7 @@ from rolandic.training.dataset import AFTER_CUE, Study
 from rolandic.training.held_out import Stretch
 from rolandic.training.score_scale import Scale, fit_scales
 
-TIME_CONSTANTS = (0.25, 0.4, 0.6, 0.85, 1.2, 1.7)
+TIME_CONSTANTS = (0.4, 0.6, 0.85, 1.2, 1.7)  # with a quicker one, held commands flicker
 # A command must be likelier than not. The last threshold is never passed.
 LEVELS = (*np.linspace(0.5125, 0.95, 36).tolist(), 0.96, 0.97, 0.978, 0.985, 0.99, 0.994, 1.0)
 MOST_MOVING = 0.035  # the share of rest in which a command may still be held
@@ -22,7 +22,7 @@ REACTION, FALSE_FROM, MOVING_FROM = 0.5, 1.5, 2.0  # seconds after a cue
 # In hits: a wrong command, each second that a hit took, and holding the right command throughout a cue.
 _WRONG_COST, _DELAY_COST, _HOLDING_WORTH = 2.0, 0.05, 0.25
 FADING = 1 / 3  # of what tells the movements apart, on a worse day than that of calibration
-_LOOSEST_COST = 0.2  # of the loosest setting, for each trial, where no rest vouches for it
+_LOOSEST_COST = 0.125  # of the loosest setting, for each trial, where no rest vouches for it
 
 
 @dataclass(frozen=True, eq=False)
