@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -82,3 +84,25 @@ def test_sensitivity_trades_stillness_for_commands(calibration, session):
 def test_samples_of_another_shape_are_refused(calibration):
     with pytest.raises(ValueError, match="shaped"):
         Decoder(calibration.model).push(np.zeros((20, 8)), np.arange(20.0))
+
+
+LOADS = """
+import gc, sys
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from rolandic.decoding.decoder import Decoder
+from rolandic.decoding.model import load_model
+decoder = Decoder(load_model(sys.argv[1]))
+kernels = [one for one in gc.get_objects() if isinstance(one, Dispatcher) and "rolandic" in one.__module__]
+warm = sum(len(one.signatures) for one in kernels)
+samples = np.load(sys.argv[2])
+print(decoder.push(samples, np.arange(samples.shape[1]) / 250)[-1].command_id)
+print(sum(len(one.signatures) for one in kernels) - warm, sum(len(one.stats.cache_misses) for one in kernels))
+"""
+
+
+def test_every_kernel_comes_from_the_cache_before_the_first_sample(model_path, session, decisions, tmp_path):
+    np.save(tmp_path / "samples.npy", session.signal)
+    command = [sys.executable, "-c", LOADS, model_path, tmp_path / "samples.npy"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout.split() == ["2", "0", "0"], done.stderr

@@ -1,3 +1,6 @@
+import tomllib
+from pathlib import Path
+
 import pytest
 
 from rolandic.decoding.recipe import load_recipe
@@ -38,3 +41,13 @@ def test_a_mistake_is_named(tmp_path, text, phrase):
 def test_an_unknown_method_lists_the_known():
     with pytest.raises(RolandicError, match="wavelet-tangent"):
         load_recipe("wavelet")
+
+
+def test_the_first_format_opens_whole():
+    def holds(found, written):
+        if isinstance(written, dict):
+            return all(holds(found[key], value) for key, value in written.items())
+        return all(map(holds, found, written)) if isinstance(written, list) else found == written
+
+    path = Path(__file__).parents[1] / "fixtures" / "recipe-v1.toml"
+    assert holds(load_recipe(str(path)).model_dump(), tomllib.loads(path.read_text()))
