@@ -22,4 +22,5 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A part of kernels that Python never calls. It is cached within its callers, and quicker to compile."""
-    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
