@@ -20,7 +20,7 @@ LEVELS = (*np.linspace(0.5125, 0.95, 36).tolist(), 0.96, 0.97, 0.978, 0.985, 0.9
 MOST_MOVING = 0.035  # the share of rest in which a command may still be held
 REACTION, FALSE_FROM, MOVING_FROM = 0.5, 1.5, 2.0  # seconds after a cue
 # In hits: a wrong command, each second that a hit took, and holding the right command throughout a cue.
-_WRONG_COST, _DELAY_COST, _HOLDING_WORTH = 2.0, 0.05, 0.25
+_WRONG_COST, _DELAY_COST, _HOLDING_WORTH = 3.0, 0.05, 0.25
 FADING = 1 / 3  # of what tells the movements apart, on a worse day than that of calibration
 _LOOSEST_COST = 0.125  # of the loosest setting, for each trial, where no rest vouches for it
 
