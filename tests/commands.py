@@ -1,8 +1,6 @@
 """Run the real command line in a child process."""
 
 import contextlib
-import random
-import socket
 import subprocess
 import sys
 import time
@@ -41,16 +39,6 @@ def wait_until(condition, timeout=60):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.005)
     return value
-
-
-def free_address():
-    """The first of three free ports in a row, below those that the system hands out by itself."""
-    while True:
-        port = random.SystemRandom().randrange(20000, 32000)
-        with contextlib.suppress(OSError), contextlib.ExitStack() as sockets:
-            for offset in range(3):
-                sockets.enter_context(socket.socket()).bind(("127.0.0.1", port + offset))
-            return f"tcp://127.0.0.1:{port}"
 
 
 def unique_name():

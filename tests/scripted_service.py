@@ -5,7 +5,7 @@ import threading
 import time
 
 import zmq
-from commands import free_address
+from drill.ports import free_address
 
 from rolandic.messages import Message
 from rolandic.sockets import side_address

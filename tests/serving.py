@@ -6,7 +6,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import zmq
-from commands import free_address, wait_until
+from commands import wait_until
+from drill.ports import free_address
 
 from rolandic.service.config import Config
 from rolandic.service.service import Service

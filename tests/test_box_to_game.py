@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 import pyxdf
 from browsers import chromium
-from commands import free_address, rolandic, started, unique_name
+from commands import rolandic, started, unique_name
+from drill.ports import free_address
 
 expect = pytest.importorskip("playwright.sync_api").expect
 EMULATOR = Path(__file__).parents[1] / "tools" / "cyton_emulator.py"

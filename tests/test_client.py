@@ -5,7 +5,8 @@ import sys
 import time
 
 import pytest
-from commands import free_address, wait_until
+from commands import wait_until
+from drill.ports import free_address
 from publishing import Repeater
 
 from rolandic.client import AsyncClient, Client, RolandicError

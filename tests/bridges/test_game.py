@@ -9,7 +9,8 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from commands import assert_refused, free_address, rolandic, started, wait_until
+from commands import assert_refused, rolandic, started, wait_until
+from drill.ports import free_address
 from publishing import Repeater, message
 
 from rolandic.bridges.game import Player, parse_bindings

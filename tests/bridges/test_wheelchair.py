@@ -12,7 +12,8 @@ import time
 from unittest import mock
 
 import pytest
-from commands import assert_refused, free_address, rolandic, started, wait_until
+from commands import assert_refused, rolandic, started, wait_until
+from drill.ports import free_address
 from publishing import Repeater, message
 from simulated_chair import SimulatedChair
 

@@ -5,7 +5,8 @@ import sys
 import urllib.request
 
 import pytest
-from commands import free_address, started
+from commands import started
+from drill.ports import free_address
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")

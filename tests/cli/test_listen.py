@@ -1,7 +1,8 @@
 import json
 import subprocess
 
-from commands import free_address, started
+from commands import started
+from drill.ports import free_address
 from publishing import Repeater
 
 

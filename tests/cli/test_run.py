@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 import pyxdf
 import zmq
-from commands import assert_refused, free_address, rolandic, started, unique_name, wait_until
+from commands import assert_refused, rolandic, started, unique_name, wait_until
+from drill.ports import free_address
 
 from rolandic.client import Client
 from rolandic.decoding.decoder import Decoder

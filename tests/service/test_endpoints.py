@@ -4,7 +4,8 @@ import os
 
 import pytest
 import zmq
-from commands import assert_refused, free_address, rolandic, wait_until
+from commands import assert_refused, rolandic, wait_until
+from drill.ports import free_address
 from serving import Served
 
 from rolandic import client as client_module

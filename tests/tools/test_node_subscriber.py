@@ -5,7 +5,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from commands import free_address, wait_until
+from commands import wait_until
+from drill.ports import free_address
 from publishing import Repeater
 
 FOLDER = Path(__file__).parents[2] / "tools" / "node"

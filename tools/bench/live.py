@@ -17,7 +17,8 @@ import numpy as np
 import zmq
 from bench.decision import model_for, person
 from bench.timing import print_head, print_row, spread
-from drill.processes import ROLANDIC, Subscriber, cpu_seconds, end, free_address, megabytes
+from drill.ports import free_address
+from drill.processes import ROLANDIC, Subscriber, cpu_seconds, end, megabytes
 
 from rolandic.client import Client
 from rolandic.decoding.model import save_model

@@ -1,10 +1,7 @@
 """What the drill and the benchmarks need to run and watch processes."""
 
-import contextlib
 import json
 import os
-import random
-import socket
 import subprocess
 import sys
 import threading
@@ -27,16 +24,6 @@ def calibrated(traits: Traits, folder: Path) -> Path:
     path = folder / "drill.model"
     save_model(calibrate([cued_recording(traits, trials=15)], CueSpec(), load_recipe()).model, path)
     return path
-
-
-def free_address() -> str:
-    """The first of three free ports in a row, below those that the system hands out by itself."""
-    while True:
-        port = random.SystemRandom().randrange(20000, 32000)
-        with contextlib.suppress(OSError), contextlib.ExitStack() as sockets:
-            for offset in range(3):
-                sockets.enter_context(socket.socket()).bind(("127.0.0.1", port + offset))
-            return f"tcp://127.0.0.1:{port}"
 
 
 def end(process: subprocess.Popen[Any]) -> None:

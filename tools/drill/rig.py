@@ -15,7 +15,8 @@ from cyton_emulator import CytonEmulator
 from simulated_chair import SimulatedChair
 
 from drill.person import TRAITS
-from drill.processes import ROLANDIC, Subscriber, end, free_address
+from drill.ports import free_address
+from drill.processes import ROLANDIC, Subscriber, end
 from rolandic.sources.person import Person
 
 

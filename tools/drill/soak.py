@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from drill.processes import ROLANDIC, Subscriber, calibrated, cpu_seconds, end, free_address, megabytes
+from drill.ports import free_address
+from drill.processes import ROLANDIC, Subscriber, calibrated, cpu_seconds, end, megabytes
 from rolandic.client import Client
 from rolandic.sources.performance import Performance, cue_script
 from rolandic.sources.person import MONTAGE, Person, Traits
