@@ -9,7 +9,7 @@ import uuid
 
 def rolandic(*words, timeout=180, **options):
     command = [sys.executable, "-m", "rolandic", *map(str, words)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=timeout, **options)
 
 
 def assert_refused(done, *phrases):

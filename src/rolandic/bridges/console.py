@@ -6,12 +6,13 @@ import sys
 import time
 from collections.abc import Iterator
 
+from rolandic.files.printable import printable
+
 
 def say(line: str) -> None:
     """Print a line with the time. A terminal that has gone must not end the bridge before it has let go."""
     with contextlib.suppress(OSError):
-        text = "".join(character if character.isprintable() else " " for character in line)
-        print(f"{time.strftime('%H:%M:%S')}  {text}", file=sys.stderr, flush=True)
+        print(f"{time.strftime('%H:%M:%S')}  {printable(line)}", file=sys.stderr, flush=True)
 
 
 @contextlib.contextmanager

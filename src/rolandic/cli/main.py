@@ -57,13 +57,20 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _set_output_encoding() -> None:
+    """Write UTF-8 to pipes and files, where Windows would use a legacy code page. PYTHONIOENCODING overrides."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            # A class name must not crash a terminal that cannot show it.
+            stream.reconfigure(encoding=stream.encoding if is_chosen else "utf-8", errors="backslashreplace")
+
+
 def main() -> None:
     # The matrices are small: extra BLAS threads would only spin. This must precede numpy's import.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a class name must not crash an ASCII pipe
+    _set_output_encoding()
     try:
         build_app()(prog_name="rolandic")
     except RolandicError as error:

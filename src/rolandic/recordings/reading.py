@@ -16,9 +16,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 from rolandic.recordings.formats.events import events_beside, read_events
 from rolandic.recordings.normalise import limits
-from rolandic.recordings.normalise.assembly import assemble, printable
+from rolandic.recordings.normalise.assembly import assemble
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker, Recording
 

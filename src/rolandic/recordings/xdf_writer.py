@@ -13,6 +13,7 @@ import numpy as np
 
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 from rolandic.recordings.formats import xdf_chunks as xdf
 from rolandic.recordings.normalise.markers import marker_text
 from rolandic.recordings.recording import Recording
@@ -145,7 +146,7 @@ def _element(tag: str, fields: Mapping[str, object]) -> ElementTree.Element:
                 element.append(_element(key, item))
             else:
                 # XML cannot hold control characters, even escaped.
-                ElementTree.SubElement(element, key).text = "".join(c if c.isprintable() else " " for c in str(item))
+                ElementTree.SubElement(element, key).text = printable(item)
     return element
 
 

@@ -12,8 +12,8 @@ import typer
 
 from rolandic.cli.options import reading
 from rolandic.cli.options import training as options
-from rolandic.cli.terminal.plain import plain
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 
 if TYPE_CHECKING:
     from rolandic.training.evaluate.calibration import Calibration
@@ -89,7 +89,7 @@ def command(
     if summary["switch"]:
         summary["advice"] += [describe_switch(summary["switch"]), _switch_command(summary["switch"]["classes"], out)]
     lines = [*_describe(calibration, summary, false_per_minute), f"Wrote {out} ({summary['method']})."]
-    (options.say if as_json else print)("\n".join(map(plain, lines)))
+    (options.say if as_json else print)("\n".join(map(printable, lines)))
     if as_json:
         print(json.dumps(summary))
     if report:

@@ -20,8 +20,8 @@ from rolandic.cli.options.source import (
     PortOption,
     source_spec,
 )
-from rolandic.cli.terminal.plain import plain
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -58,7 +58,7 @@ def command(
     source = make_source(source_spec(lsl, device, port, channels, network))
     console = Console()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    print(f"Connecting to {plain(source.name)} ...", file=sys.stderr)
+    print(f"Connecting to {printable(source.name)} ...", file=sys.stderr)
     if sys.stdout.isatty() and not as_json:
         with Live(console=console, transient=True, refresh_per_second=2) as live:
             findings, jaw = _watch(
@@ -131,7 +131,7 @@ def _render(findings: "Findings", jaw: "ClenchMeter", live: bool) -> "Renderable
         tables.append(table := Table("Electrode", *numbers, "Verdict", box=None))
         for found in findings.electrodes[first : first + _ROWS_PER_TABLE]:
             verdict = Text(found.verdict, _STYLES.get(found.verdict, "bold red"))
-            table.add_row(Text(plain(found.name)), f"{found.level:.1f}", f"{found.hum:.1f}", verdict)
+            table.add_row(Text(printable(found.name)), f"{found.level:.1f}", f"{found.hum:.1f}", verdict)
     if findings.usual_wait_ms is None:
         delivery = f"Nominal rate {findings.rate:g} Hz."
     else:
@@ -142,7 +142,7 @@ def _render(findings: "Findings", jaw: "ClenchMeter", live: bool) -> "Renderable
         )
     advice = Table.grid(padding=(0, 1))
     for line in findings.advice:
-        advice.add_row("-", Text(plain(line), "yellow"))
+        advice.add_row("-", Text(printable(line), "yellow"))
     lines: list[RenderableType] = [advice] if findings.advice else []
     if _is_fine(findings):
         lines.append(Text("All good. Next: rolandic record, with the same source options and --out FILE.xdf", "green"))
@@ -151,7 +151,7 @@ def _render(findings: "Findings", jaw: "ClenchMeter", live: bool) -> "Renderable
     if live:
         lines.append(Text("Ctrl-C ends.", "dim"))
     return Group(
-        Text(plain(findings.source), "bold"),
+        Text(printable(findings.source), "bold"),
         Columns(tables),
         Text(),
         Text(delivery),

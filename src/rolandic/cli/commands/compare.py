@@ -6,7 +6,7 @@ import typer
 
 from rolandic.cli.options import reading
 from rolandic.cli.options import training as options
-from rolandic.cli.terminal.plain import plain
+from rolandic.files.printable import printable
 
 MethodsOption = Annotated[
     str | None,
@@ -81,7 +81,7 @@ def command(
     else:
         _print_tables(comparison.summary)
     for failure in comparison.summary["failed"]:
-        (options.say if as_json else print)(plain(f"{failure['method']} failed: {failure['cause']}"))
+        (options.say if as_json else print)(printable(f"{failure['method']} failed: {failure['cause']}"))
     if csv:
         write_whole(csv, comparison_csv(comparison.summary))
         options.say(f"Wrote {csv}.")
@@ -104,11 +104,11 @@ def _print_tables(summary: dict[str, Any]) -> None:
     if not console.is_terminal:
         console.width = 240  # a file or pipe has no edge to fold names at
     for table in [text.ranking_table(summary), *text.detail_tables(summary)]:
-        heads = [Column(plain(head), justify="right", overflow="fold") for head in table.heads]
+        heads = [Column(printable(head), justify="right", overflow="fold") for head in table.heads]
         heads[0].justify, heads[0].min_width = "left", min(20, max(len(row[0]) for row in table.rows))
         drawn = Table(*heads, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for row in table.rows:
-            drawn.add_row(*map(plain, row))
-        console.print(plain(table.title), style="bold")
+            drawn.add_row(*map(printable, row))
+        console.print(printable(table.title), style="bold")
         console.print(drawn, "")
-    print("\n".join(map(plain, [*text.conclusions(summary), text.friedman_line(summary)])))
+    print("\n".join(map(printable, [*text.conclusions(summary), text.friedman_line(summary)])))

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from rolandic.cli.options.source import NetworkOption
-from rolandic.cli.terminal.plain import plain
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 
 
 def command(
@@ -56,6 +56,6 @@ def _print_section(title: str, rows: Sequence[Sequence[str]], if_empty: str) -> 
     print(title)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        print("  " + "  ".join(plain(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+        print("  " + "  ".join(printable(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
     if not rows:
         print(f"  {if_empty}")

@@ -9,7 +9,7 @@ import typer
 from rolandic.cli.options import reading
 from rolandic.cli.options import training as options
 from rolandic.cli.options.decoding import SensitivityOption
-from rolandic.cli.terminal.plain import plain
+from rolandic.files.printable import printable
 
 
 def command(
@@ -46,4 +46,4 @@ def command(
     if as_json:
         print(json.dumps(figures))
     else:
-        print("\n".join(map(plain, describe_figures(figures, model.commands, "trials"))))
+        print("\n".join(map(printable, describe_figures(figures, model.commands, "trials"))))

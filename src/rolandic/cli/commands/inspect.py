@@ -1,7 +1,6 @@
 """`rolandic inspect`."""
 
 import json
-import sys
 import textwrap
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from rolandic.cli.options import reading
+from rolandic.files.printable import printable
 
 _MOST_CODES = 40
 
@@ -30,15 +30,9 @@ def command(
 
     options = reading.read_options(rate, unit, channels, columns, label_column, stream, events)
     summary = summarise(read_recording(file, options))
-    print(json.dumps(summary) if as_json else "\n".join(map(_printable, _lines(summary))))
+    print(json.dumps(summary) if as_json else "\n".join(map(printable, _lines(summary))))
     for note in summary["notes"]:
         typer.echo(f"Note: {note}", err=True)
-
-
-def _printable(line: str) -> str:
-    """A file's own text must neither steer the terminal nor fail in its encoding."""
-    text = "".join(character if character.isprintable() else "?" for character in line)
-    return text.encode(sys.stdout.encoding, errors="replace").decode(sys.stdout.encoding)
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:

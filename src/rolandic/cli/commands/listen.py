@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from rolandic.cli.options.connecting import AddressArgument, KeysOption
+from rolandic.files.printable import printable
 from rolandic.transport.messages import DEFAULT_ADDRESS, Message
 
 _LINE_SECONDS = 1.0
@@ -19,7 +20,7 @@ def describe(message: Message) -> str:
     probabilities = "  ".join(f"{name} {value:.2f}" for name, value in (message.probabilities or {}).items())
     line = f"{message.t:8.2f} s  {message.state:<10}  {message.command or '-':<8}  {message.reason or probabilities}"
     line += "  (jaw clench)" if message.clench else ""
-    return "".join(letter if letter.isprintable() else " " for letter in line).rstrip()
+    return printable(line).rstrip()
 
 
 def command(

@@ -24,9 +24,9 @@ from rolandic.cli.options.source import (
     PortOption,
     source_spec,
 )
-from rolandic.cli.terminal.plain import plain
 from rolandic.cli.terminal.stopping import until_interrupted
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 
 if TYPE_CHECKING:
     from rolandic.decoding.model import Model
@@ -98,7 +98,7 @@ def command(
     else:
         chosen, classes = _choose_protocol(protocol or "left-right", trials, fitted)
         steps = plan(chosen, seed)
-        print(plain(describe(chosen, steps)), flush=True)
+        print(printable(describe(chosen, steps)), flush=True)
         in_browser = cues == CueDisplay.BROWSER if cues else has_desktop() and sys.stdout.isatty()
         scheduler = CueScheduler(steps, started=not in_browser)
         with (
@@ -159,13 +159,13 @@ def _reporting_the_end(recording: "LiveRecording") -> Iterator[None]:
     from rolandic.paradigm.protocol import clock_text
 
     layout, reader, path = recording.reader.layout, recording.reader, recording.writer.path
-    print(plain(f"Recording {layout.name}: {len(layout.channels)} channels at {layout.rate:g} Hz."), flush=True)
+    print(printable(f"Recording {layout.name}: {len(layout.channels)} channels at {layout.rate:g} Hz."), flush=True)
     try:
         with until_interrupted(recording.stop):
             yield
     finally:
         counts = short_list([f"{name} {count}" for name, count in sorted(recording.cues.items())]) or "none"
-        print(plain(f"Saved {clock_text(reader.samples / layout.rate)} of EEG in {path}. Cues: {counts}."))
+        print(printable(f"Saved {clock_text(reader.samples / layout.rate)} of EEG in {path}. Cues: {counts}."))
         if reader.lost or reader.reconnections:
             print(f"Lost samples: {reader.lost}. Reconnections: {reader.reconnections}.")
         sys.stdout.flush()
@@ -186,8 +186,8 @@ def _browser(page: "CuePage", listener: socket.socket, open_page: bool) -> Itera
 def _take_markers(recording: "LiveRecording", inlet: "MarkerInlet", name: str, seconds: float) -> None:
     from rolandic.cli.terminal.cues import marker_display
 
-    print(f"Taking cues from the LSL stream '{plain(name)}' whenever it is there. Ctrl-C ends.", flush=True)
+    print(f"Taking cues from the LSL stream '{printable(name)}' whenever it is there. Ctrl-C ends.", flush=True)
     recording.take_markers(inlet, marker_display(recording), seconds)
     if not recording.cues:
         inlet.wait(0)  # names the streams that are there, if this one is not
-        print(f"Warning: '{plain(name)}' sent no markers, so this recording cannot be calibrated.", file=sys.stderr)
+        print(f"Warning: '{printable(name)}' sent no markers, so this recording cannot be calibrated.", file=sys.stderr)

@@ -14,9 +14,9 @@ from rolandic.cli.options.cue_stream import DEFAULT_CUE_STREAM, CueStreamOption,
 from rolandic.cli.options.decoding import SensitivityOption
 from rolandic.cli.options.pages import HttpPortOption, OpenOption, open_in_browser
 from rolandic.cli.options.person import FolderOption, NameArgument
-from rolandic.cli.terminal.plain import plain
 from rolandic.cli.terminal.stopping import until_interrupted
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 from rolandic.transport.messages import DEFAULT_ADDRESS
 
 if TYPE_CHECKING:
@@ -97,7 +97,8 @@ def command(
             page.serve(listener) as url,
         ):
             print(
-                f"Page: {url}\nEverything happens there, and is saved in {plain(person.path)}. Ctrl-C ends.", flush=True
+                f"Page: {url}\nEverything happens there, and is saved in {printable(person.path)}. Ctrl-C ends.",
+                flush=True,
             )
             if open_page:
                 open_in_browser(url)
@@ -149,4 +150,4 @@ def _borrow(person: "PersonFolder", model: "Model", path: Path) -> "Borrowed":
 
 
 def _report(view: dict[str, Any]) -> None:
-    print(plain(f"[{datetime.datetime.now():%H:%M:%S}] {view['problem'] or view['title']}"), flush=True)
+    print(printable(f"[{datetime.datetime.now():%H:%M:%S}] {view['problem'] or view['title']}"), flush=True)

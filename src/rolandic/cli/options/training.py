@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rolandic.cli.terminal.plain import plain
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 from rolandic.recordings.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def read_all(files: Sequence[Path], options: ReadOptions) -> list["Recording"]:
     from rolandic.training.data.grouping import distinct_names
 
     recordings = [
-        replace(read_recording(file, options), name=plain(name))
+        replace(read_recording(file, options), name=printable(name))
         for file, name in zip(files, distinct_names(files), strict=True)
     ]
     for recording in recordings:
@@ -124,10 +124,10 @@ def working(
             nonlocal logged
             if not done:
                 bar.reset(task)  # a finished bar's clock stands still
-            bar.update(task, description=plain(title), completed=done, total=total, refresh=True)
+            bar.update(task, description=printable(title), completed=done, total=total, refresh=True)
             if not console.is_terminal and done and (done == total or time.monotonic() > logged + _LOG_SECONDS):
                 logged = time.monotonic()
-                say(f"{plain(title)}: {done}/{total}")
+                say(f"{printable(title)}: {done}/{total}")
 
         def say_once(note: str) -> None:
             if note not in told:
@@ -145,5 +145,5 @@ def reporting(path: Path, kept: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        raise RolandicError(f"{kept}, but the report was not written.\n{plain(Failure.of(error).cause)}") from error
+        raise RolandicError(f"{kept}, but the report was not written.\n{printable(Failure.of(error).cause)}") from error
     say(f"Wrote {path}.")

@@ -13,7 +13,7 @@ from rich.live import Live
 from rich.panel import Panel
 from rich.text import Text
 
-from rolandic.cli.terminal.plain import plain
+from rolandic.files.printable import printable
 from rolandic.paradigm.live_recording import LiveRecording
 from rolandic.paradigm.protocol import clock_text
 from rolandic.paradigm.scheduler import CueScheduler, Screen
@@ -40,7 +40,7 @@ def _feedback(recording: LiveRecording) -> str:
     if decision.state != "ok":
         return decision.state.replace("_", " ")
     evidence = "  ".join(f"{name} {value:.1f}" for name, value in (decision.evidence or {}).items())
-    return plain(f"Decoded: {decision.command or 'no command'}   ({evidence})")
+    return printable(f"Decoded: {decision.command or 'no command'}   ({evidence})")
 
 
 class _Notices:
@@ -53,7 +53,7 @@ class _Notices:
     def print(self) -> None:
         for notice in self._recording.notices:
             if lsl_clock() - self._seen_at.get(notice, -math.inf) > 60:
-                print(f"Warning: {plain(notice)}", file=sys.stderr)
+                print(f"Warning: {printable(notice)}", file=sys.stderr)
             self._seen_at[notice] = lsl_clock()
 
 
@@ -67,7 +67,7 @@ def line_display(scheduler: CueScheduler, recording: LiveRecording, cueing: bool
         if screen.number != number and cueing:
             if feedback:
                 print(f"    {feedback}")
-            print(f"[{_progress(screen)}]  {_word(screen).strip()}  {plain(screen.step.instruction)}", flush=True)
+            print(f"[{_progress(screen)}]  {_word(screen).strip()}  {printable(screen.step.instruction)}", flush=True)
             scheduler.shown(screen.number, lsl_clock())
         elif screen.number != number and screen.step.kind not in ("cue", "gap"):
             print(f"[{_progress(screen)}]  {_word(screen)}", flush=True)
@@ -84,7 +84,7 @@ def marker_display(recording: LiveRecording) -> Callable[[str | None], None]:
         nonlocal decoded
         notices.print()
         if marker is not None:
-            print(f"Marker {recording.cues.total()}: {plain(marker)}", flush=True)
+            print(f"Marker {recording.cues.total()}: {printable(marker)}", flush=True)
         if (decision := recording.decision()) and (decision.state, decision.command) != decoded:
             decoded = decision.state, decision.command
             print(f"    {_feedback(recording)}", flush=True)
@@ -129,7 +129,7 @@ def cue_display(scheduler: CueScheduler, recording: LiveRecording) -> Iterator[C
         nonlocal number, drawn
         if (lines := _panel_lines(screen, recording)) != drawn:
             word, footer, *others = drawn = lines
-            texts = [Text(word, "bold cyan"), Text(), *(Text(plain(line)) for line in others)]
+            texts = [Text(word, "bold cyan"), Text(), *(Text(printable(line)) for line in others)]
             body = Align.center(Group(*map(Align.center, texts)), vertical="middle")
             live.update(Panel(body, subtitle=Text(footer), height=console.height), refresh=True)
         if screen.number != number:

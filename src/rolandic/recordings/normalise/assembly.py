@@ -7,6 +7,7 @@ import numpy as np
 
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 from rolandic.recordings.normalise import limits, unicorn
 from rolandic.recordings.normalise.channels import channel_names, listed, pick, renamed
 from rolandic.recordings.normalise.contents import Contents, RawChannel
@@ -61,11 +62,6 @@ def assemble(name: str, contents: Contents, options: ReadOptions, events: list[M
     if start := float(times[0]):  # the first rows were no samples
         times, cues = times - start, tuple(replace(cue, onset=cue.onset - start) for cue in cues)
     return Recording(name, signal, rate, channel_names(eeg), times, cues, tuple(map(printable, notes)), contents.rail)
-
-
-def printable(text: str) -> str:
-    """One harmless line, whatever the file put into it."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _add_unicorn_facts(contents: Contents, roles: ChannelRoles, given_rate: float | None) -> None:
