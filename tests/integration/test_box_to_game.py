@@ -6,7 +6,6 @@ The recording runs in real time, so it is the shortest that calibrates, with a p
 import contextlib
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 import pyxdf
@@ -15,7 +14,6 @@ from commands import rolandic, started, unique_name
 from drill.ports import free_address
 
 expect = pytest.importorskip("playwright.sync_api").expect
-EMULATOR = Path(__file__).parents[2] / "tools" / "cyton_emulator.py"
 PROTOCOL = """
 classes = ["left", "right", "rest"]
 trials = 5
@@ -37,7 +35,7 @@ WATCH_CUES = """() => {
 
 @contextlib.contextmanager
 def emulator(*options):
-    command = [sys.executable, EMULATOR, *map(str, options)]
+    command = [sys.executable, "-m", "rolandic", "simulate-cyton", *map(str, options)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as process:
         try:
             yield process

@@ -17,6 +17,7 @@ COMMANDS = (
     "start",
     "progress",
     "simulate",
+    "simulate-cyton",
     "devices",
     "check",
     "record",
@@ -53,7 +54,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
     for name in COMMANDS:
-        app.command(name)(importlib.import_module(f"rolandic.cli.commands.{name}").command)
+        app.command(name)(importlib.import_module(f"rolandic.cli.commands.{name.replace('-', '_')}").command)
     return app
 
 

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from commands import assert_refused, rolandic, unique_name
-from cyton_emulator import CytonEmulator, Faults, wearer
 
 from rolandic.recordings.recording import Recording
+from rolandic.simulation.cyton import CytonEmulator, Faults, wearer
 from rolandic.simulation.player import Player
 from rolandic.simulation.subject import SimulatedSubject, Traits
 from rolandic.sources.lsl_markers import MarkerOutlet

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 import pyxdf
 from commands import assert_refused, rolandic, started, unique_name, wait_until
-from cyton_emulator import CytonEmulator, wearer
 
 from rolandic.decoding.recipe import load_recipe
 from rolandic.recordings.reading import ReadOptions, read_recording
+from rolandic.simulation.cyton import CytonEmulator, wearer
 from rolandic.simulation.subject import Traits, cued_recording
 from rolandic.sources.lsl_library import load_lsl
 from rolandic.sources.lsl_markers import MarkerOutlet

@@ -13,7 +13,6 @@ from urllib.parse import urlsplit
 import pytest
 from browsers import chromium
 from commands import started, wait_until
-from cyton_emulator import CytonEmulator, wearer
 from drill.ports import free_address
 from typer.testing import CliRunner
 from websockets.exceptions import InvalidStatus
@@ -23,6 +22,7 @@ from rolandic.cli.main import build_app
 from rolandic.errors import RolandicError
 from rolandic.routine.folder import JOURNAL, PersonFolder
 from rolandic.routine.journal import Journal, Task
+from rolandic.simulation.cyton import CytonEmulator, wearer
 from rolandic.sources.choice import SourceSpec
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "journal-v1.json"

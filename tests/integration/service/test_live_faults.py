@@ -154,7 +154,7 @@ def test_the_service_starts_first_and_refuses_a_stream_that_returns_changed(cali
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
 def test_a_cyton_that_is_switched_on_late_and_loses_packets(calibration):
-    from cyton_emulator import CytonEmulator, Faults, wearer
+    from rolandic.simulation.cyton import CytonEmulator, Faults, wearer
 
     board = CytonEmulator(wearer(), Faults(board_off=True))
     source = make_source(SourceSpec(device="cyton", port=board.port))

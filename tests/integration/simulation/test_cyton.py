@@ -6,7 +6,8 @@ import time
 import numpy as np
 import pytest
 from brainflow.board_shim import BoardIds, BoardShim, BrainFlowError, BrainFlowInputParams
-from cyton_emulator import CytonEmulator, Faults, wearer
+
+from rolandic.simulation.cyton import CytonEmulator, Faults, wearer
 
 
 def driver(emulator, board_id):
