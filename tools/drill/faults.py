@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from simulated_chair import Change
-
 from drill.rig import Rig
+from rolandic.bridges.chair_model import Change
 
 LIMIT_SECONDS = 0.4
 MODES = ("hold", "cruise", "scan")

@@ -11,11 +11,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from simulated_chair import SimulatedChair
-
 from drill.person import TRAITS
 from drill.ports import free_address
 from drill.processes import ROLANDIC, Subscriber, end
+from rolandic.bridges.simulated_chair import SimulatedChair
 from rolandic.simulation.cyton import CytonEmulator
 from rolandic.simulation.room import Room
 from rolandic.simulation.subject import SimulatedSubject

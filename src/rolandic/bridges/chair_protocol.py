@@ -1,20 +1,19 @@
-"""The lines between the wheelchair bridge and the chair, and the rules for receiving each. See docs/bridges.md."""
+"""Version 1 of the chair's protocol, and the terms that version 2 shares with it. See docs/chair-protocol.md."""
 
-import binascii
 import math
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+from rolandic.bridges.chair_lines import SEQUENCE_SPAN, LineBuffer, decode_line, encode_line, is_newer
 
 DRIVE, STOP, EMERGENCY = "D", "S", "E"
 FULL_SCALE = 1000
 TIMEOUT_MS = 200
-SEQUENCE_SPAN = 65_536
 RANGES_TIMEOUT_MS = 250
 FARTHEST_MM = 9999  # also stands for nothing within reach
-_LONGEST_LINE = 100
-_RANGES = re.compile(rb"\$(RD1,(\d{1,5}),(\d{1,4}),(\d{1,4}),(\d{1,4}),(\d{1,4}))\*([0-9A-F]{4})\r?\Z")
-_FRAME = re.compile(rb"\$(RW1,(\d{1,5}),([DSE]),(-?\d{1,4}),(-?\d{1,4}),(\d{1,4}))\*([0-9A-F]{4})\r?\n?\Z")
+_RANGES = re.compile(r"RD1,(\d{1,5}),(\d{1,4}(?:,\d{1,4}){3})")
+_FRAME = re.compile(r"RW1,(\d{1,5}),([DSE]),(-?\d{1,4}),(-?\d{1,4}),(\d{1,4})")
 
 
 @dataclass(frozen=True)
@@ -28,41 +27,40 @@ class Frame:
     timeout_ms: int = TIMEOUT_MS
 
     def encode(self) -> bytes:
-        body = f"RW1,{self.seq % SEQUENCE_SPAN},{self.mode},{self.speed},{self.turn},{self.timeout_ms}".encode()
-        return _line(body)
+        return encode_line("RW1", self.seq % SEQUENCE_SPAN, self.mode, self.speed, self.turn, self.timeout_ms)
 
 
 class Ranges(NamedTuple):
-    """The free distance from the chair's edge on each side, in metres."""
+    """The free distance from the chair's edge on each side, in metres. 0 means a broken sensor."""
 
     ahead: float
     left: float
     right: float
     behind: float
 
+    @classmethod
+    def from_millimetres(cls, fields: str) -> Self:
+        """From the four numbers of a line, with their commas."""
+        return cls(*(int(field) / 1000 for field in fields.split(",")))
+
+    @property
+    def broken(self) -> list[str]:
+        """The sides whose sensors say that they are broken."""
+        return [side for side, metres in zip(self._fields, self, strict=True) if metres <= 0]
+
+    def millimetres(self) -> list[int]:
+        return [math.floor(min(max(1000 * metres + 1e-6, 0), FARTHEST_MM)) for metres in self]
+
     def encode(self, seq: int) -> bytes:
-        millimetres = (math.floor(min(max(1000 * metres + 1e-6, 0), FARTHEST_MM)) for metres in self)
-        return _line(f"RD1,{seq % SEQUENCE_SPAN},{','.join(map(str, millimetres))}".encode())
-
-
-def _line(body: bytes) -> bytes:
-    return b"$%s*%04X\n" % (body, _checksum(body))
-
-
-def _is_newer(seq: int, than: int) -> bool:
-    return 0 < (seq - than) % SEQUENCE_SPAN < SEQUENCE_SPAN // 2
-
-
-def _checksum(body: bytes) -> int:
-    return binascii.crc_hqx(body, 0xFFFF)
+        return encode_line("RD1", seq % SEQUENCE_SPAN, *self.millimetres())
 
 
 def decode(line: bytes) -> Frame | None:
     """The frame in `line`, or None for anything but a sound one. Noise before the `$` is skipped."""
-    found = _FRAME.search(line)
-    if not found or int(found[7], 16) != _checksum(found[1]):
+    found = decode_line(line, _FRAME)
+    if not found:
         return None
-    frame = Frame(int(found[2]), found[3].decode(), int(found[4]), int(found[5]), int(found[6]))
+    frame = Frame(int(found[1]), found[2], int(found[3]), int(found[4]), int(found[5]))
     most = FULL_SCALE if frame.mode == DRIVE else 0
     return frame if max(abs(frame.speed), abs(frame.turn)) <= most and frame.seq < SEQUENCE_SPAN else None
 
@@ -80,7 +78,7 @@ class Receiver:
             return
         still = not (frame.speed or frame.turn)
         # After a silence, motion may be a leftover from some buffer: wait to be told to stand still first.
-        accepted = still if now >= self._deadline else _is_newer(frame.seq, self._frame.seq)
+        accepted = still if now >= self._deadline else is_newer(frame.seq, self._frame.seq)
         if accepted:
             self._frame, self._deadline = frame, now + min(frame.timeout_ms, TIMEOUT_MS) / 1000
         elif still:
@@ -97,20 +95,20 @@ class RangeReader:
     def __init__(self) -> None:
         self._ranges: Ranges | None = None
         self._seq: int | None = None
-        self._unfinished = b""
+        self._lines = LineBuffer()
         self._expires = self._read_at = -math.inf
 
     def receive(self, data: bytes, now: float) -> None:
         """Take the bytes that have arrived since the last call."""
-        *lines, self._unfinished = (self._unfinished[-_LONGEST_LINE:] + data).split(b"\n")
-        arrived_after, self._read_at = self._read_at, now  # if the bridge stalled, they may be as old as that
-        for line in lines:
-            found = _RANGES.search(line)
-            if not found or int(found[7], 16) != _checksum(found[1]) or (seq := int(found[2])) >= SEQUENCE_SPAN:
+        arrived_after = self._read_at  # if the bridge stalled, they may be as old as that
+        self._read_at = now
+        for line in self._lines.add(data):
+            found = decode_line(line, _RANGES)
+            if not found or (seq := int(found[1])) >= SEQUENCE_SPAN:
                 continue
             # A chair that restarts counts from anywhere, but a line that only repeats is never fresh.
-            if self._seq is None or _is_newer(seq, self._seq):
-                self._ranges = Ranges(*(int(found[index]) / 1000 for index in range(3, 7)))
+            if self._seq is None or is_newer(seq, self._seq):
+                self._ranges = Ranges.from_millimetres(found[2])
                 self._seq, self._expires = seq, arrived_after + RANGES_TIMEOUT_MS / 1000
             elif now >= self._expires:
                 self._seq = seq

@@ -14,11 +14,12 @@ LONGEST_WARM_UP_SECONDS = 6.0  # after the latest stall or gap
 LONGEST_INTERRUPTION_SECONDS = 20.0  # of stalls and warm-ups in a row
 
 
-class Verdict(NamedTuple):
-    """Why the chair must stand, if it must, and whether that disarms it."""
+class Interruption(NamedTuple):
+    """What is wrong with the signal, if anything, and what that does to an armed chair. Any cause forbids arming."""
 
     cause: str | None = None
     disarms: bool = False
+    halts: bool = True
 
 
 class SignalWatch:
@@ -31,20 +32,20 @@ class SignalWatch:
         self._broken_at = -math.inf  # the latest moment at which a warm-up can have begun
         self._stalled_since: float | None = None
 
-    def judge(self, message: Message | None, now: float, stalled_for: float = 0.0) -> Verdict:
+    def judge(self, message: Message | None, now: float, stalled_for: float = 0.0) -> Interruption:
         """`message` is None if the newest has expired. `stalled_for` is how long the bridge itself was held up."""
-        verdict = self._judge(message, now, stalled_for)
+        interruption = self._judge(message, now, stalled_for)
         self._last = message or self._last
-        if verdict.disarms:
+        if interruption.disarms:
             self._ok_at = -math.inf  # the warm-up after a real fault is not ridden through
-        return verdict
+        return interruption
 
-    def _judge(self, message: Message | None, now: float, stalled_for: float) -> Verdict:
+    def _judge(self, message: Message | None, now: float, stalled_for: float) -> Interruption:
         if message and self._last and message.run != self._last.run:
-            return Verdict("the service restarted", True)
+            return Interruption("the service restarted", True)
         skipped = message.t - self._last.t if message and self._last else 0.0
         if self._ride_through and skipped > LONGEST_GAP_SECONDS:
-            return Verdict(f"{skipped:.1f} s of EEG were lost or late", True)
+            return Interruption(f"{skipped:.1f} s of EEG were lost or late", True)
         if stalled_for or message is None or message.state == "no_signal":
             cause = "the bridge stalled" if stalled_for else _describe(message)
             if self._stalled_since is None:
@@ -54,23 +55,23 @@ class SignalWatch:
         self._stalled_since = None
         if message.state == "ok":
             self._ok_at = self._broken_at = now
-            return Verdict()
+            return Interruption(halts=False)
         if skipped > SHORTEST_GAP_SECONDS:
             self._broken_at = now
         if message.state == "warming_up":
             self._warming_at = now
             return self._halt(_describe(message), now, now - self._broken_at < LONGEST_WARM_UP_SECONDS)
         if message.state != "artifact":
-            return Verdict(_describe(message), True)
+            return Interruption(_describe(message), True)
         if self._ride_through and now - self._ok_at < ROLLING_ARTIFACT_SECONDS:
-            return Verdict()
+            return Interruption(_describe(message), halts=False)
         if not self._ride_through:
-            return Verdict(_describe(message), now - self._ok_at >= LONGEST_ARTIFACT_SECONDS)
+            return Interruption(_describe(message), now - self._ok_at >= LONGEST_ARTIFACT_SECONDS)
         return self._halt(_describe(message), now, now - max(self._ok_at, self._warming_at) < LONGEST_ARTIFACT_SECONDS)
 
-    def _halt(self, cause: str, now: float, brief: bool) -> Verdict:
+    def _halt(self, cause: str, now: float, brief: bool) -> Interruption:
         tolerated = self._ride_through and brief and now - self._ok_at < LONGEST_INTERRUPTION_SECONDS
-        return Verdict(cause, not tolerated)
+        return Interruption(cause, not tolerated)
 
 
 def _describe(message: Message | None) -> str:

@@ -1,18 +1,24 @@
 """The orders of the person in charge of the chair: keys in a terminal, words on standard input, or signals."""
 
 import contextlib
+import math
 import os
 import queue
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 
 from rolandic.bridges.keyboard import listening_for
 from rolandic.errors import RolandicError
 
 Orders = queue.SimpleQueue[str]
-_KEYS = {"a": "arm", "d": "disarm", "r": "reset"}
+# Typed whole in a terminal, since a game or a sleeve can strike any one key.
+_WORDS = ("arm", "reset", "prove", "answer")
+_DISARM_KEY = "d"
+_CARERS_KEYS = {"a": "arm", _DISARM_KEY: "disarm", "r": "reset"}
+_LETTER_SECONDS = 1.5  # the longest between two letters of a word: less than a game takes between two commands
 _SIGNALS = {"SIGUSR1": "arm", "SIGUSR2": "stop"}
 _WINDOWS_PREFIXES = ("\x00", "\xe0")  # the first of a special key's two characters
 _CTRL_C = "\x03"
@@ -43,14 +49,16 @@ _NAMED_KEYS = {
 def orders_help(switch_key: str | None) -> str:
     """How to give orders on this standard input."""
     if not (sys.stdin and sys.stdin.isatty()):
-        return "Orders on standard input: arm, disarm, stop, reset" + (", switch." if switch_key else ".")
+        return "Orders on standard input: arm, disarm, stop, reset, prove, answer" + (
+            ", switch." if switch_key else "."
+        )
     stops = "Any other key but the switch" if switch_key else "SPACE or any other key"
-    return f"Keys: A arms, D disarms, R resets the emergency stop. {stops} is the EMERGENCY STOP."
+    return f"Type arm, reset, prove or answer. D disarms. {stops} is the EMERGENCY STOP."
 
 
 def _switch_strokes(key: str | None) -> tuple[str, ...]:
-    if key in _KEYS:
-        raise RolandicError(f"The key '{key}' is the carer's, to {_KEYS[key]}. Set the switch to another key.")
+    if key in _CARERS_KEYS:
+        raise RolandicError(f"The key '{key}' is the carer's, to {_CARERS_KEYS[key]}. Set the switch to another key.")
     if key and len(key) > 1 and key not in _NAMED_KEYS:
         raise RolandicError(f"A switch cannot be the key '{key}'. Use one character, or: {', '.join(_NAMED_KEYS)}.")
     return _NAMED_KEYS.get(key, (key, key.upper())) if key else ()
@@ -58,7 +66,7 @@ def _switch_strokes(key: str | None) -> tuple[str, ...]:
 
 @contextlib.contextmanager
 def operator_orders(switch_key: str | None, say: Callable[[str], None]) -> Iterator[Orders]:
-    """Yield a queue of `arm`, `disarm`, `reset`, `stop` and `switch`. Whatever is not understood is a `stop`."""
+    """Yield a queue of the orders that `orders_help` names. Whatever is not understood is a `stop`."""
     orders: Orders = queue.SimpleQueue()
     strokes = _switch_strokes(switch_key)
     with contextlib.ExitStack() as undo:
@@ -115,17 +123,50 @@ def _keystrokes(switch_strokes: tuple[str, ...]) -> Iterator[str]:
             yield characters.decode(errors="replace")
 
 
+class TypedOrders:
+    """Turns a terminal's keys into orders. No key lets an armed chair go on: a word's first letter disarms it."""
+
+    def __init__(self, switch_strokes: tuple[str, ...] = ()) -> None:
+        self._switch_strokes = switch_strokes
+        self._typed = ""
+        self._typed_at = -math.inf
+
+    def read(self, keys: str, now: float) -> list[str]:
+        """The orders for characters that came together: one key's, or those of quick typing."""
+        if now - self._typed_at > _LETTER_SECONDS:
+            self._typed = ""
+        self._typed_at = now
+        letters = keys.rstrip("\r\n")
+        if not (letters.isascii() and letters.isalpha()):
+            return self._read_key(keys)
+        orders = [order for key in keys for order in self._read_key(key)]
+        return ["stop"] if "stop" in orders else orders
+
+    def _read_key(self, key: str) -> list[str]:
+        before = self._typed
+        self._typed = ""
+        if before in _WORDS and key in ("\r", "\n"):
+            return []  # typed out of habit
+        begun = before if before not in _WORDS else ""
+        is_switch = any(not key.replace(stroke, "") for stroke in self._switch_strokes)  # it repeats while held
+        if (begun or not is_switch) and any(word.startswith(begun + key.lower()) for word in _WORDS):
+            self._typed = begun + key.lower()
+            return [self._typed] if self._typed in _WORDS else [] if begun else ["disarm"]
+        return ["switch" if is_switch else "disarm" if key.lower() == _DISARM_KEY else "stop"]
+
+
 def read_keys(orders: Orders, switch_strokes: tuple[str, ...] = ()) -> None:
     """Turn the terminal's keys into orders until it closes."""
+    typed = TypedOrders(switch_strokes)
     with contextlib.suppress(OSError):
         for keys in _keystrokes(switch_strokes):
-            is_switch = any(not keys.replace(stroke, "") for stroke in switch_strokes)  # it repeats while held
-            orders.put("switch" if is_switch else _KEYS.get(keys.lower(), "stop"))
+            for order in typed.read(keys, time.monotonic()):
+                orders.put(order)
     orders.put("stop")  # the stop key has gone with the terminal
 
 
 def _read_words(orders: Orders, switch_key: str | None) -> None:
-    words = {order: order for order in _KEYS.values()}
+    words = {order: order for order in (*_WORDS, "disarm")}
     if switch_key:
         words |= {"switch": "switch", switch_key: "switch"}
     # Not through sys.stdin, whose lock a daemon thread would hold while Python exits.

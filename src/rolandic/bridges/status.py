@@ -9,16 +9,21 @@ from typing import Literal, NamedTuple, Self
 import zmq
 from pydantic import BaseModel, ValidationError
 
+from rolandic.bridges.brake import Proof
 from rolandic.bridges.chair_pilot import DriveSettings, Pilot
-from rolandic.bridges.chair_protocol import DRIVE, EMERGENCY
+from rolandic.bridges.chair_protocol import DRIVE, EMERGENCY, FARTHEST_MM, STOP
+from rolandic.bridges.chair_protocol2 import HALTED
+from rolandic.bridges.chair_session import ChairSession
 from rolandic.bridges.console import say
 from rolandic.bridges.scanning import Scanner
-from rolandic.bridges.steering import Scan
+from rolandic.bridges.steering import scan_of
 from rolandic.bridges.tones import Speaker
 from rolandic.transport.sockets import check_address
 
 Bridge = Literal["wheelchair", "game"]
 _PORT_OFFSETS: dict[Bridge, int] = {"wheelchair": 3, "game": 4}  # after the service's own three
+ChairState = Literal["unknown", "halted", "parked", "armed", "emergency"]
+_CHAIR_STATES: dict[str, ChairState] = {HALTED: "halted", STOP: "parked", DRIVE: "armed", EMERGENCY: "emergency"}
 _SEND_SECONDS = 0.05
 _FRESH_SECONDS = 0.5
 
@@ -36,6 +41,30 @@ class ScanStatus(BaseModel):
         return cls(choices=scanner.choices, offered=scanner.offered, progress=scanner.progress, picked=picked)
 
 
+class ChairStatus(BaseModel):
+    """What the chair says of itself. Under version 1 of the protocol that is at most its distances."""
+
+    protocol: int
+    state: ChairState
+    text: str
+    ranges: dict[str, float | None] | None = None  # metres on each side; 0 is broken, and None nothing within reach
+
+    @classmethod
+    def of(cls, session: ChairSession) -> Self:
+        state = _CHAIR_STATES[session.report.state] if session.report else "unknown"
+        if session.holds_emergency:
+            state = "emergency"
+        if session.trouble:
+            text = f"{session.trouble[0].upper()}{session.trouble[1:]}."
+        elif session.report:
+            text = f"The chair reports that it is {state}."
+        else:
+            text = "The chair does not report its state (version 1 of the protocol)."
+        sides = session.ranges._asdict() if session.ranges else {}
+        ranges = {side: metres if metres < FARTHEST_MM / 1000 else None for side, metres in sides.items()}
+        return cls(protocol=session.version, state=state, text=text, ranges=ranges or None)
+
+
 class BridgeStatus(BaseModel):
     """A bridge's whole state, for people to read."""
 
@@ -44,17 +73,38 @@ class BridgeStatus(BaseModel):
     prompt: str | None = None
     scan: ScanStatus | None = None
     settings: DriveSettings | None = None
+    chair: ChairStatus | None = None
+    cannot_arm_because: str | None = None
+    warning: str | None = None  # that the chair is about to park itself
+    needs_rest: bool = False  # a command has gone on for too long
+    brake: Proof | None = None  # None without a rider's switch
+    help: bool = False  # the rider is calling
+    speed: float = 0.0  # shares of the limits
+    turn: float = 0.0
     sent: float = 0.0  # Unix time
 
     @classmethod
-    def of(cls, pilot: Pilot) -> Self:
-        steering, armed = pilot.steering, pilot.mode == DRIVE
+    def of(cls, pilot: Pilot, chair: ChairStatus | None = None) -> Self:
+        armed = pilot.mode == DRIVE
+        held_by_chair = chair is not None and chair.state == "emergency"
+        text = f"Standing: {pilot.standing_because}." if pilot.standing_because else pilot.status
+        if held_by_chair and pilot.mode != EMERGENCY:
+            text = "EMERGENCY STOP. Reset it here, and at any other bridge that gave it."
+        scan = scan_of(pilot.steering) if armed else None
         return cls(
-            state="armed" if armed else "emergency" if pilot.mode == EMERGENCY else "parked",
-            text=f"Standing: {pilot.standing_because}." if pilot.standing_because else pilot.status,
-            prompt=pilot.prompt,
-            scan=ScanStatus.of(steering.scanner, steering.picked) if armed and isinstance(steering, Scan) else None,
+            state="armed" if armed else "emergency" if pilot.mode == EMERGENCY or held_by_chair else "parked",
+            text=text,
+            prompt=None if held_by_chair else pilot.prompt,
+            scan=ScanStatus.of(scan.scanner, scan.picked) if scan else None,
             settings=pilot.settings,
+            chair=chair,
+            cannot_arm_because=None if armed else pilot.cannot_arm_because,
+            warning=pilot.warning,
+            needs_rest=pilot.needs_rest,
+            brake=pilot.brake.proof if pilot.brake else None,
+            help=pilot.calling_for_help,
+            speed=pilot.motion.speed,
+            turn=pilot.motion.turn,
         )
 
 

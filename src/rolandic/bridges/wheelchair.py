@@ -1,86 +1,117 @@
 """The wheelchair bridge's loop. One thread decides and sends, so frames stop when it does."""
 
-import itertools
-import math
+import contextlib
+import sys
 import threading
 import time
 
+from rolandic.awake import SleepInhibitor
+from rolandic.bridges.chair_bridge import ChairBridge
 from rolandic.bridges.chair_link import Link
-from rolandic.bridges.chair_pilot import DriveSettings, Pilot
-from rolandic.bridges.chair_protocol import TIMEOUT_MS, Frame, RangeReader
+from rolandic.bridges.chair_protocol import DRIVE
 from rolandic.bridges.mapping import movements_of, unmapped_warning
 from rolandic.bridges.operator import Orders
-from rolandic.bridges.status import BridgeStatus, Feedback
+from rolandic.bridges.status import BridgeStatus, Feedback, ScanStatus, StatusReader
 from rolandic.client import Client
 from rolandic.transport.messages import Message
 
-FRAME_SECONDS = 0.04  # so that three frames in a row may be lost before the dead-man stops the chair
 _POLL_SECONDS = 0.02  # the longest wait for a message, and so for a carer's order
 _LAST_FRAMES = 3  # stops sent on exit, in case one is lost
-# Counted between frames, and just under the dead-man's timeout: the bridge must know whenever the chair has stopped.
-_STALL_SECONDS = 0.9 * TIMEOUT_MS / 1000
+_SHORTEST_SLEEP_SECONDS = 0.5
+_BRAKE_LINES = {"proved": "The brake works.", "failed": "The brake FAILED its test, so the chair cannot be armed."}
 
 
-def drive(client: Client, pilot: Pilot, link: Link, orders: Orders, stop: threading.Event, feedback: Feedback) -> None:
-    """Step `pilot` and send its frames until `stop` is set. The last frames stop the chair."""
-    actions = {
-        "arm": pilot.arm,
-        "disarm": pilot.disarm,
-        "reset": pilot.reset,
-        "stop": pilot.emergency_stop,
-        "switch": pilot.strike_switch,
-    }
-    numbers, ranges = itertools.count(), RangeReader()
-    sent, sent_at = pilot.output(), -math.inf
-    said: dict[str, str | None] = {}
-    try:
+def drive(
+    client: Client, bridge: ChairBridge, link: Link, orders: Orders, stop: threading.Event, feedback: Feedback
+) -> None:
+    """Step `bridge` and send its frames until `stop` is set. The last frames stop the chair."""
+    with contextlib.ExitStack() as stack:
+        inhibitor = stack.enter_context(contextlib.closing(SleepInhibitor()))
+        game = stack.enter_context(contextlib.closing(StatusReader(client.address, "game")))
+        stack.callback(_leave_parked, bridge, link)
+        narrator = _Narrator(bridge, feedback, inhibitor)
+        slept = seconds_asleep()
         while not stop.is_set():
             message = client.receive(_POLL_SECONDS)
             now = time.monotonic()
-            if pilot.settings.ranges:
-                ranges.receive(link.receive(now), now)
-            stalled_for = now - sent_at if now - sent_at >= _STALL_SECONDS else 0.0
-            pilot.step(message, now, link.trouble, ranges.latest(now), stalled_for)
-            while not orders.empty():
-                actions[order := orders.get()]()
-                if order != "switch":
-                    said.pop("status", None)
-            output = pilot.output()
-            starts_or_stops = output[0] != sent[0] or any(output[1:]) != any(sent[1:])
-            if starts_or_stops or now - sent_at >= FRAME_SECONDS:
-                link.send(Frame(next(numbers), *output).encode(), now)
-                sent, sent_at = output, now
-            _report(pilot, message, now, feedback, said)
-    finally:
-        pilot.disarm()
-        for _ in range(_LAST_FRAMES):
-            link.send(Frame(next(numbers), *pilot.output()).encode(), time.monotonic())
-        link.close()
+            slept_before = slept
+            slept = seconds_asleep()
+            if slept - slept_before > _SHORTEST_SLEEP_SECONDS:
+                bridge.pilot.disarm("the computer was asleep")
+            bridge.pilot.switch_elsewhere = game.latest() is not None
+            given = [orders.get() for _ in range(orders.qsize())]
+            if frame := bridge.step(message, now, link.receive(now), given, link.trouble):
+                link.send(frame, now)
+            inhibitor.keep_awake(bridge.pilot.mode == DRIVE)
+            narrator.tell(message, now, repeat_status=any(order != "switch" for order in given))
 
 
-def _report(pilot: Pilot, message: Message | None, now: float, feedback: Feedback, said: dict[str, str | None]) -> None:
-    """Play the tones that are due, and say whatever differs from what was `said` before."""
-    while pilot.tones:
-        feedback.play(pilot.tones.pop(0))
-    status = BridgeStatus.of(pilot)
-    if feedback.dashboard.is_due(now):
-        feedback.dashboard.send(status, now)
-    lines = {"status": pilot.status, "prompt": pilot.prompt, "scan": None}
-    if scan := status.scan:
-        lines["scan"] = f"Picked: {scan.picked}" if scan.picked else scan.offered and f"On offer: {scan.offered}"
-    if message and (warning := _warning(pilot.settings, message)):
-        lines["warning"] = warning
-    for topic, line in lines.items():
-        if line and line != said.get(topic):
-            feedback.say(line)
-    said.update(lines)
+def seconds_asleep() -> float:
+    """Grows by the length of each suspend, during which the steady clock may stand still.
+
+    Off Linux it also grows when the time of day is set forward, which disarms a chair needlessly but safely.
+    """
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME) - time.monotonic()
+    return time.time() - time.monotonic()
 
 
-def _warning(settings: DriveSettings, message: Message) -> str | None:
-    if settings.switch == "clench" and "clench" not in message.model_fields_set:
-        return "This service is too old to report clenches, so a clench will NOT stop the chair. Update it."
-    if settings.drive == "scan":
+def _leave_parked(bridge: ChairBridge, link: Link) -> None:
+    for _ in range(_LAST_FRAMES):
+        link.send(bridge.last_frame(), time.monotonic())
+    link.close()
+
+
+def _scan_line(scan: ScanStatus) -> str | None:
+    return f"Picked: {scan.picked}" if scan.picked else scan.offered and f"On offer: {scan.offered}"
+
+
+class _Narrator:
+    """Plays the tones that are due, tells the dashboard, and prints whatever has changed."""
+
+    def __init__(self, bridge: ChairBridge, feedback: Feedback, inhibitor: SleepInhibitor) -> None:
+        self._bridge = bridge
+        self._feedback = feedback
+        self._inhibitor = inhibitor
+        self._said: dict[str, str | None] = {}
+
+    def tell(self, message: Message | None, now: float, repeat_status: bool) -> None:
+        tones = self._bridge.pilot.tones
+        while tones:
+            self._feedback.play(tones.pop(0))
+        status = self._bridge.status()
+        if self._feedback.dashboard.is_due(now):
+            self._feedback.dashboard.send(status, now)
+        if repeat_status:
+            self._said.pop("status", None)
+        lines = self._lines(status)
+        if message and (advice := self._advice(message)):
+            lines["advice"] = advice
+        for topic, line in lines.items():
+            if line and line != self._said.get(topic):
+                self._feedback.say(line)
+        self._said.update(lines)
+
+    def _lines(self, status: BridgeStatus) -> dict[str, str | None]:
+        may_sleep = self._inhibitor.refused
+        return {
+            "status": self._bridge.pilot.status,
+            "chair": status.chair.text if status.chair and status.chair.protocol == 2 else None,
+            "prompt": status.prompt,
+            "scan": _scan_line(status.scan) if status.scan else None,
+            "warning": status.warning,
+            "brake": _BRAKE_LINES.get(status.brake or ""),
+            "help": "THE RIDER IS CALLING FOR HELP. Give the order `answer` to end the call." if status.help else None,
+            "sleep": "This system cannot be kept awake. Turn off its automatic sleep." if may_sleep else None,
+        }
+
+    def _advice(self, message: Message) -> str | None:
+        settings = self._bridge.pilot.settings
+        if settings.drive != "scan":
+            if len(movements_of(message)) == 1:
+                return "This model has one movement, which cannot steer. Use --drive scan."
+            if settings.motions is not None and (unmapped := unmapped_warning(message, settings.motions)):
+                return unmapped
+        if self._bridge.session.ranges and not settings.ranges and movements_of(message):
+            return "The chair reports distances, which are ignored without --ranges."
         return None
-    if len(movements_of(message)) == 1:
-        return "This model has one movement, which cannot steer. Use --drive scan."
-    return None if settings.motions is None else unmapped_warning(message, settings.motions)

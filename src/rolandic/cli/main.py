@@ -14,10 +14,12 @@ from rolandic.errors import RolandicError
 # Each names a module in cli/commands that has a function `command`.
 COMMANDS = (
     "demo",
+    "demo-chair",
     "start",
     "progress",
     "simulate",
     "simulate-cyton",
+    "simulate-chair",
     "devices",
     "check",
     "record",

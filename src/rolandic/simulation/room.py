@@ -19,6 +19,7 @@ Wall = tuple[Point, Point]
 CHAIR_RADIUS = 0.33  # a powered chair is about 65 cm wide
 FULL_SPEED, FULL_TURN = 1.5, math.radians(90)  # metres and radians a second, at full scale
 SENSOR_REACH = 4.0
+_TOUCHING = 0.001  # what a sensor reports against a wall, since 0 would say that it is broken
 _SIDE_ANGLES = np.radians(np.arange(20, 101, 5))  # each side's sensors look forward too, to see a doorpost coming
 _ACROSS = np.linspace(-1, 1, 15)  # the beams ahead and behind, as shares of the chair's radius
 
@@ -83,7 +84,8 @@ class ChairBody:
             for turn in (0, math.pi)
         )
         left, right = (self._beams(centre[None], self.heading + side * _SIDE_ANGLES) - CHAIR_RADIUS for side in (-1, 1))
-        return FreeDistances(*(float(np.clip(each.min(), 0, SENSOR_REACH)) for each in (ahead, left, right, behind)))
+        sides = (ahead, left, right, behind)
+        return FreeDistances(*(float(np.clip(each.min(), _TOUCHING, SENSOR_REACH)) for each in sides))
 
     def _nearest_wall(self, x: float, y: float) -> float:
         offsets = np.array([x, y]) - self._starts

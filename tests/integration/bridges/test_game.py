@@ -13,10 +13,10 @@ import pytest
 from commands import assert_refused, rolandic, started, wait_until
 from drill.ports import free_address
 from publishing import Repeater, message
-from simulated_chair import SimulatedChair
 
 from rolandic.bridges.game import Binding, GameController, parse_bindings, parse_scan
 from rolandic.bridges.gamepad import Gamepad
+from rolandic.bridges.simulated_chair import SimulatedChair
 from rolandic.errors import RolandicError
 
 needs_pynput = pytest.mark.skipif(not importlib.util.find_spec("pynput"), reason="needs the `keys` extra")

@@ -3,27 +3,21 @@
 import contextlib
 import itertools
 import os
-import queue
 import shutil
 import signal
 import socket
 import subprocess
-import threading
 import time
 import wave
-from unittest import mock
 
 import numpy as np
 import pytest
 from commands import assert_refused, rolandic, started, wait_until
 from drill.ports import free_address
-from publishing import Repeater, message
-from simulated_chair import TWO_ROOMS, SimulatedChair
+from publishing import Repeater
 
-from rolandic.bridges import wheelchair
 from rolandic.bridges.chair_link import serial_link, udp_link
-from rolandic.bridges.chair_pilot import DriveSettings, Pilot
-from rolandic.bridges.status import Feedback
+from rolandic.bridges.simulated_chair import TWO_ROOMS, SimulatedChair
 from rolandic.bridges.tones import Speaker
 from rolandic.errors import RolandicError
 
@@ -31,10 +25,10 @@ COMMAND_IDS = itertools.count(1)
 
 
 @contextlib.contextmanager
-def riding(udp=False, stdin=subprocess.PIPE, options=(), room=None):
+def riding(udp=False, stdin=subprocess.PIPE, options=(), room=None, version=2):
     address = free_address()
     with (
-        SimulatedChair(udp, room) as chair,
+        SimulatedChair(udp, room, version) as chair,
         Repeater(address, command=None) as service,
         started("wheelchair", address, *chair.options, "--ramp", 0.1, *options, stdin=stdin) as bridge,
     ):
@@ -66,9 +60,9 @@ def stays_still(chair, service):
     return not any(change.moving for change in chair.history[since - 1 :])
 
 
-@pytest.mark.parametrize("udp", [False, True], ids=["serial", "udp"])
-def test_a_ride_with_a_fault_an_emergency_stop_and_an_exit(udp):
-    with riding(udp) as (chair, service, bridge):
+@pytest.mark.parametrize(("udp", "version"), [(False, 2), (True, 2), (False, 1)], ids=["serial", "udp", "version 1"])
+def test_a_ride_with_a_fault_an_emergency_stop_and_an_exit(udp, version):
+    with riding(udp, version=version) as (chair, service, bridge):
         assert stays_still(chair, service)
         set_off(chair, service, lambda: order(bridge, "arm"))
         assert chair.body.heading < 0
@@ -83,6 +77,7 @@ def test_a_ride_with_a_fault_an_emergency_stop_and_an_exit(udp):
         order(bridge, "arm")
         assert stays_still(chair, service)
         order(bridge, "reset")
+        wait_until(lambda: chair.now.mode == "S")
         set_off(chair, service, lambda: order(bridge, "arm"))
 
         since = len(chair.history)
@@ -104,31 +99,10 @@ def test_the_dead_man_stops_the_chair_when_the_bridge_freezes():
         assert not any(change.moving for change in chair.history[since:])
 
 
-def test_a_stall_is_counted_from_the_last_frame(monkeypatch):
-    # The last step comes only 170 ms after the one before, but 200 ms after the last frame.
-    clock, stop, orders = [0.0], threading.Event(), queue.SimpleQueue()
-    steps = [0.0, 0.05, 0.10, 0.13, 0.30]
-
-    def receive(_):
-        clock[0] = steps.pop(0)
-        if clock[0] == 0.05:
-            orders.put("arm")
-        if not steps:
-            stop.set()
-        return message(command=None)
-
-    monkeypatch.setattr(wheelchair, "time", mock.Mock(monotonic=lambda: clock[0]))
-    said, pilot, link = [], Pilot(DriveSettings()), mock.Mock(trouble=None)
-    wheelchair.drive(
-        mock.Mock(receive=receive), pilot, link, orders, stop, Feedback(said.append, mock.Mock(), mock.Mock())
-    )
-    assert said == ["Disarmed.", "Armed.", "Disarmed: the bridge stalled."]
-
-
-def test_single_keys_in_a_terminal():
+def test_a_typed_word_arms_and_any_other_key_is_the_emergency_stop():
     keyboard, terminal = os.openpty()
     with riding(stdin=terminal) as (chair, service, _):
-        set_off(chair, service, lambda: os.write(keyboard, b"a"))
+        set_off(chair, service, lambda: os.write(keyboard, b"arm"))
         os.write(keyboard, b"\x1b[A")  # the up arrow, which is any other key
         wait_until(lambda: chair.now.mode == "E")
     os.close(keyboard)
@@ -138,7 +112,7 @@ def test_single_keys_in_a_terminal():
 def test_the_switch_key_in_a_terminal_parks_and_is_no_emergency_stop():
     keyboard, terminal = os.openpty()
     with riding(stdin=terminal, options=["--switch", "key:space"]) as (chair, service, _):
-        set_off(chair, service, lambda: os.write(keyboard, b"a"))
+        set_off(chair, service, lambda: os.write(keyboard, b"arm"))
         os.write(keyboard, b"  ")
         wait_until(lambda: chair.now.mode != "D")
         assert chair.now.mode == "S"
@@ -147,7 +121,7 @@ def test_the_switch_key_in_a_terminal_parks_and_is_no_emergency_stop():
 
 
 def test_distances_come_back_over_udp_and_losing_them_disarms():
-    with riding(udp=True, room=TWO_ROOMS) as (chair, service, bridge):
+    with riding(udp=True, room=TWO_ROOMS, version=1) as (chair, service, bridge):
         set_off(chair, service, lambda: order(bridge, "arm"))
         chair.sensing = False
         wait_until(lambda: chair.now.mode == "S")

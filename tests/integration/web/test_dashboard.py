@@ -7,8 +7,8 @@ import pytest
 from browsers import chromium
 from commands import started, wait_until
 from scripted_service import ScriptedService
-from simulated_chair import SimulatedChair
 
+from rolandic.bridges.simulated_chair import SimulatedChair
 from rolandic.web.dashboard import serve_dashboard
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -83,7 +83,7 @@ def test_it_shows_a_real_bridge_and_the_course_follows_its_mode(page, service):
         with started("wheelchair", service.address, *options, stdin=subprocess.PIPE) as bridge:
             expect(page.locator("#bridge-state")).to_contain_text("Armed")
             expect(page.locator("#bridge-mode")).to_have_text("scan · key switch")
-            expect(page.locator("#bridge-scan li")).to_have_text(["forward", "left", "right", "back", "park"])
+            expect(page.locator("#bridge-scan li")).to_have_text(["forward", "left", "right", "back", "park", "help"])
             expect(page.locator("#bridge-scan .offered")).to_have_text("left")
             expect(page.locator("#drive")).to_have_value("scan")
             expect(page.locator("#hint")).to_contain_text("The course waits")

@@ -23,7 +23,7 @@ def test_the_simulated_sensors_measure_from_the_edge_and_walls_stop_the_chair():
 @pytest.mark.parametrize("limits", [Limits(), Limits(1, 1, 0)], ids=["default", "fast"])
 def test_the_chair_slows_and_stops_short_of_a_wall(drive, limits):
     ride = Ride(drive, ONE_ROOM, limits=limits)
-    assert ride.go(20, "feet") == ("D", 0, 0)
+    assert ride.go(14, "feet") == ("D", 0, 0)
     assert ride.body.bumps == 0 and 0.15 < ride.body.sense().ahead < 0.3
     assert ride.pilot.standing_because == "something is close ahead"
     assert next(speed for _, _, speed, _ in reversed(ride.outputs) if speed) < 30

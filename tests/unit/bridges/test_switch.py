@@ -149,6 +149,6 @@ def typed_on_windows(monkeypatch, characters, switch_strokes=()):
 
 def test_on_windows_a_special_key_is_one_stop_and_ctrl_c_ends_the_bridge(monkeypatch):
     insert, f7, up = "\xe0R", "\x00A", "\xe0H"
-    assert typed_on_windows(monkeypatch, f"a{insert}{f7}r") == (["arm", "stop", "stop", "reset"], [])
+    assert typed_on_windows(monkeypatch, f"d{insert}{f7}d") == (["disarm", "stop", "stop", "disarm"], [])
     assert typed_on_windows(monkeypatch, f"{up}{insert}", (up,)) == (["switch", "stop"], [])
     assert typed_on_windows(monkeypatch, "\x03") == (["stop"], ["SIGINT"])

@@ -1,6 +1,7 @@
 """`rolandic wheelchair`"""
 
 import enum
+import secrets
 import threading
 from typing import Annotated
 
@@ -52,6 +53,16 @@ def command(
     max_turn: Annotated[float, typer.Option(help="Share of the chair's fastest turn, 0 to 1.")] = 0.3,
     ramp: Annotated[float, typer.Option(help="Seconds from standing to those limits.")] = 1.0,
     full_speed: Annotated[float, typer.Option(help="The chair's metres a second at full scale.")] = 1.5,
+    on_off: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SPEED",
+            help="The chair is driven by direction switches, at this many metres a second by its own profile.",
+        ),
+    ] = None,
+    require_v2: Annotated[
+        bool, typer.Option("--require-v2", help="Never drive a chair that speaks only version 1 of the protocol.")
+    ] = False,
     armed: Annotated[bool, typer.Option("--armed", help="Arm once, when the signal is first good.")] = False,
     insecure: Annotated[bool, typer.Option("--insecure", help="Allow UDP to another computer.")] = False,
     keys: KeysOption = None,
@@ -61,9 +72,12 @@ def command(
     Rolandic is no certified medical device, and a real chair needs its own stop switch.
     """
     from rolandic.bridges import chair_link
-    from rolandic.bridges.chair_pilot import DriveSettings, Pilot
+    from rolandic.bridges.chair_bridge import ChairBridge
+    from rolandic.bridges.chair_pilot import DriveSettings
+    from rolandic.bridges.chair_protocol2 import LAST_BRIDGE
     from rolandic.bridges.console import ending_on_hangup, say
     from rolandic.bridges.motion import DEFAULT_MAP, Limits, parse_motions
+    from rolandic.bridges.on_off import on_off_limits
     from rolandic.bridges.operator import operator_orders, orders_help
     from rolandic.bridges.status import open_feedback
     from rolandic.bridges.switch import parse_switch
@@ -77,13 +91,17 @@ def command(
     if motions is None and mode == "hold":
         motions = DEFAULT_MAP
     switch_key = None if switch is None else parse_switch(switch)
+    mapped = None if motions is None else parse_motions(motions)
+    limits = Limits(max_speed, max_turn, ramp, full_speed)
     settings = DriveSettings(
         drive=mode.value,
-        motions=None if motions is None else parse_motions(motions),
-        limits=Limits(max_speed, max_turn, ramp, full_speed),
+        motions=mapped,
+        limits=limits if on_off is None else on_off_limits(on_off, limits, mapped),
         switch="key" if switch_key else "clench" if switch else None,
         ranges=ranges,
+        on_off=on_off is not None,
     )
+    bridge = ChairBridge(settings, armed, 1 + secrets.randbelow(LAST_BRIDGE), require_v2)
     stop = threading.Event()
     with (
         until_interrupted(stop),
@@ -94,5 +112,5 @@ def command(
         link = chair_link.serial_link(serial, baud) if serial else chair_link.udp_link(udp or "", insecure)
         say(_WARNING)
         say(orders_help(switch_key))
-        with open_feedback(address, "wheelchair", audible=bool(switch) or mode == "scan") as feedback:
-            drive(client, Pilot(settings, armed), link, orders, stop, feedback)
+        with open_feedback(address, "wheelchair", audible=True) as feedback:
+            drive(client, bridge, link, orders, stop, feedback)

@@ -1,0 +1,82 @@
+"""Tells real rest from a gap in a command, and so which commands are new, which are meant, and which never end."""
+
+import math
+from collections import defaultdict
+
+from rolandic.transport.messages import Message
+
+REBUILDING_SECONDS = 0.75  # after an artifact or a warm-up the evidence has faded, so no command is not yet rest
+SEPARATE_SECONDS = 0.3  # of rest; a command that returns after less is the same one, wavering
+CONFIRMING_SECONDS = 2.5  # longer than most false commands
+LONGEST_COMMAND_SECONDS = 15.0  # of one class; more is likelier a slipped electrode or a drift than a wish
+LONGEST_UNRESTED_SECONDS = 28.0  # of classes in turn
+PAUSE_SECONDS = 1.0  # after which those times start again
+
+
+class _Stretch:
+    """How long something has gone on without a pause."""
+
+    def __init__(self) -> None:
+        self.absent_for = math.inf
+        self._began = math.inf
+
+    def go_on(self, now: float) -> float:
+        """Note that it is there now, and return its length in seconds."""
+        if self.absent_for >= PAUSE_SECONDS:
+            self._began = now
+        self.absent_for = 0.0
+        return now - self._began
+
+
+class CommandWatch:
+    """Follows the messages, whether the chair is armed or not.
+
+    A command that follows another within `pair_seconds`, with real rest between them, confirms it.
+
+    Attributes
+    ----------
+    count : int
+        Commands that began after real rest.
+    endless : bool
+        Commands have gone on for too long, and there has been no pause since.
+    confirmed : bool
+        The newest message holds a command that has lasted, or that is the second of a pair.
+    """
+
+    def __init__(self, pair_seconds: float) -> None:
+        self.count = 0
+        self.endless = False
+        self.confirmed = False
+        self._pair_seconds = pair_seconds
+        self._any_class = _Stretch()
+        self._classes: defaultdict[str, _Stretch] = defaultdict(_Stretch)
+        self._held = 0.0
+        self._paired = False
+        self._rebuilt_at = -math.inf
+        self._commanded_at = -math.inf
+
+    def step(self, message: Message | None, now: float, seconds: float) -> None:
+        self.confirmed = False
+        if message is None or message.state == "no_signal":
+            return
+        if message.state != "ok":
+            self._rebuilt_at = now + REBUILDING_SECONDS
+        elif message.command or now >= self._rebuilt_at:
+            for name, stretch in self._classes.items():
+                stretch.absent_for += seconds * (name != message.command)
+            if message.command:
+                self._note_command(message.command, now, seconds)
+            else:
+                self._any_class.absent_for += seconds
+                self.endless &= self._any_class.absent_for < PAUSE_SECONDS
+
+    def _note_command(self, name: str, now: float, seconds: float) -> None:
+        if self._any_class.absent_for >= SEPARATE_SECONDS:
+            self.count += 1
+            self._held = 0.0
+            self._paired = now - self._commanded_at < self._pair_seconds
+        self._held += seconds
+        self._commanded_at = now
+        self.endless |= self._classes[name].go_on(now) > LONGEST_COMMAND_SECONDS
+        self.endless |= self._any_class.go_on(now) > LONGEST_UNRESTED_SECONDS
+        self.confirmed = not self.endless and (self._paired or self._held > CONFIRMING_SECONDS)
