@@ -37,7 +37,7 @@ class Binding:
 
 def parse_binding(action: str, tap_all: bool = False) -> Binding:
     """From `space` or `space:tap`."""
-    action = action.strip().casefold()
+    action = action.strip().lower()
     return Binding(action.removesuffix(":tap"), tap_all or action.endswith(":tap"))
 
 
@@ -80,7 +80,7 @@ class GameController:
     """Presses the controls of `device`: one for the command, and one for the clench.
 
     With `scan`, any command presses the choice on offer. `switch` is pressed by the only movement of a one-movement
-    model, unless `bindings` names that movement.
+    model, whatever that is called: a default map's arrows mean nothing for it.
     """
 
     def __init__(
@@ -122,10 +122,12 @@ class GameController:
         """Let go of everything."""
         self._hold(set())
 
+    def switch_for(self, message: Message) -> Binding | None:
+        """The switch, if the message is from a model of one movement."""
+        return self._switch if len(movements_of(message)) == 1 else None
+
     def _mapped(self, message: Message) -> Binding | None:
-        if self._switch and len(movements := movements_of(message)) == 1:
-            self.bindings.setdefault(movements[0].casefold(), self._switch)
-        return self.bindings.get((message.command or "").casefold())
+        return self.switch_for(message) or self.bindings.get((message.command or "").casefold())
 
     def _scanned(self, message: Message, command: object, seconds: float) -> Binding | None:
         if self.scanner and message.state in ("ok", "artifact") and (picked := self.scanner.step(message, seconds)):
@@ -167,5 +169,6 @@ def _status(message: Message | None, controller: GameController, address: str) -
     if message is None:
         return f"Waiting for the service at {address}."
     if message.state == "ok":
-        return (None if controller.scanner else unmapped_warning(message, controller.bindings)) or "Playing."
+        takes_any = controller.scanner or controller.switch_for(message)
+        return (None if takes_any else unmapped_warning(message, controller.bindings)) or "Playing."
     return None if message.state == "artifact" else f"The state is {message.state}; no command is pressed."

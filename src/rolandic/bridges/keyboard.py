@@ -6,7 +6,9 @@ import sys
 import threading
 from collections.abc import Callable, Collection, Iterator
 from importlib.util import find_spec
+from typing import Any
 
+from rolandic.bridges.keyboard_layout import key_for, x11_has_key
 from rolandic.errors import RolandicError
 
 DEFAULT_MAP = "left=left,right=right,feet=up,hands=down"
@@ -20,7 +22,7 @@ class Keyboard:
         if find_spec("pynput") is None:
             raise RolandicError("Key presses need pynput. Install Rolandic's `keys` extra, or run: pip install pynput")
         try:
-            from pynput.keyboard import Controller, Key, KeyCode
+            from pynput.keyboard import Controller, Key
         except ImportError as error:
             raise RolandicError(
                 "There is no desktop to send keys to. Run this inside a graphical session "
@@ -32,10 +34,13 @@ class Keyboard:
                 f"There is no key '{unknown[0]}'. Use a single character, or a name such as "
                 "left, right, up, down, space, enter, tab, esc, shift, ctrl or f1."
             )
-        self._keys = {control: names.get(control, control) for control in controls}
-        if sys.platform == "linux":
-            # pynput sends characters as forged X events, which games ignore, but key symbols as real ones.
-            self._keys |= {key: KeyCode.from_vk(ord(key)) for key in controls if len(key) == 1 and key.isascii()}
+        self._keys = {control: names[control] if control in names else key_for(control) for control in controls}
+        # Pressing a key that X does not have would hang pynput.
+        if lacking := [control for control, key in self._keys.items() if key is None or not _is_on_keyboard(key)]:
+            raise RolandicError(
+                f"The keyboard layout has no key '{lacking[0]}'. Switch the layout, or map a key that it has, "
+                "such as left, right or space."
+            )
         self._controller = Controller()
 
     def press(self, control: str) -> None:
@@ -46,6 +51,10 @@ class Keyboard:
 
     def close(self) -> None:
         """pynput holds nothing that needs closing."""
+
+
+def _is_on_keyboard(key: Any) -> bool:
+    return sys.platform != "linux" or x11_has_key(getattr(key, "value", key).vk or 0)
 
 
 @contextlib.contextmanager

@@ -16,6 +16,7 @@ from publishing import Repeater, message
 
 from rolandic.bridges.game import Binding, GameController, parse_bindings, parse_scan
 from rolandic.bridges.gamepad import Gamepad
+from rolandic.bridges.keyboard import DEFAULT_MAP
 from rolandic.bridges.simulated_chair import SimulatedChair
 from rolandic.errors import RolandicError
 
@@ -55,6 +56,9 @@ def test_the_only_movement_of_a_model_presses_the_switch_key():
     grasp = message(command="grasp", probabilities={"grasp": 0.9, "rest": 0.1})
     assert played("left=a", grasp, None, switch=Binding("space", False)) == "+space -space"
     assert played("right=d", message(), None, switch=Binding("space", False)) == ""
+    for name in ("hands", "feet", "left"):
+        only = message(command=name, probabilities={name: 0.9, "rest": 0.1})
+        assert played(DEFAULT_MAP, only, None, switch=Binding("space", False)) == "+space -space"
 
 
 def test_one_movement_plays_several_keys_by_scanning():
@@ -75,8 +79,8 @@ def test_one_movement_plays_several_keys_by_scanning():
 class Window:
     """A real X window, xev, and the keys that it has been sent."""
 
-    def __init__(self, log, environment):
-        self.log, self.environment = log, environment
+    def __init__(self, log, environment, server):
+        self.log, self.environment, self.server = log, environment, server
 
     def keys(self):
         events = re.findall(r"Key(Press|Release) event.*?keysym \w+, (\w+)\)", self.log.read_text(), re.DOTALL)
@@ -99,11 +103,12 @@ def window(tmp_path):
 
         # -r turns off key repeat.
         server = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-r", "-screen", "0", "320x240x8"]
-        environment = os.environ | {"DISPLAY": ":" + start(*server, stdout=subprocess.PIPE).stdout.readline().strip()}
+        server = start(*server, stdout=subprocess.PIPE)
+        environment = os.environ | {"DISPLAY": ":" + server.stdout.readline().strip()}
         log = tmp_path / "xev.log"
         start("xev", "-geometry", "320x240+0+0", env=environment, stdout=stack.enter_context(log.open("w")))
         wait_until(lambda: "Expose" in log.read_text())
-        yield Window(log, environment)
+        yield Window(log, environment, server)
 
 
 @needs_pynput
@@ -136,6 +141,44 @@ def test_a_window_gets_one_real_tap_for_each_command(window):
     assert window.keys() == ["+a", "-a", "+space", "-space"]
     # Games ignore events that X marks as sent by another program.
     assert "synthetic YES" not in window.log.read_text()
+
+
+@needs_pynput
+@pytest.mark.parametrize(
+    ("layout", "key", "seen"),
+    [
+        ("ru", "a", "Cyrillic_ef"),
+        ("ru", "ф", "Cyrillic_ef"),
+        ("fr", "a", "a"),
+        ("de", "ß", "ssharp"),
+        ("us", "ф", None),
+    ],
+)
+def test_the_mapped_key_is_pressed_under_any_layout_or_refused_at_the_start(window, layout, key, seen):
+    if not shutil.which("setxkbmap"):
+        pytest.skip("needs setxkbmap (Debian: x11-xkb-utils)")
+    subprocess.run(["setxkbmap", layout], env=window.environment, check=True)
+    words = ("game", address := free_address(), "--map", f"left={key}")
+    if seen is None:
+        assert_refused(rolandic(*words, env=window.environment), "layout has no key 'ф'")
+        return
+    with started(*words, env=window.environment) as bridge, Repeater(address):
+        wait_until(lambda: window.last_is(f"+{seen}"))
+        bridge.terminate()
+        assert bridge.wait(30) == 0
+    assert "synthetic YES" not in window.log.read_text()
+
+
+@needs_pynput
+def test_it_ends_on_sigterm_though_the_desktop_is_frozen(window):
+    with started("game", address := free_address(), env=window.environment) as bridge, Repeater(address):
+        wait_until(lambda: window.last_is("+Left"))
+        window.server.send_signal(signal.SIGSTOP)
+        try:
+            bridge.terminate()
+            assert bridge.wait(30) == 1
+        finally:
+            window.server.send_signal(signal.SIGCONT)
 
 
 @needs_pynput

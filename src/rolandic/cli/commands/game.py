@@ -8,9 +8,11 @@ import typer
 
 from rolandic.bridges import gamepad, keyboard
 from rolandic.cli.options.connecting import AddressArgument, KeysOption
-from rolandic.cli.terminal.stopping import until_interrupted
+from rolandic.cli.terminal.stopping import ending_within, until_interrupted
 from rolandic.errors import RolandicError
 from rolandic.transport.messages import DEFAULT_ADDRESS
+
+_ENDING_SECONDS = 3.0
 
 
 def command(
@@ -50,6 +52,7 @@ def command(
     device: Device = (gamepad.Gamepad if use_gamepad else keyboard.Keyboard)(used)
     stop = threading.Event()
     with (
+        ending_within(_ENDING_SECONDS, stop),
         contextlib.closing(device),
         until_interrupted(stop),
         ending_on_hangup(),

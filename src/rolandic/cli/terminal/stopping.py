@@ -1,6 +1,7 @@
 """Ending a long command cleanly."""
 
 import contextlib
+import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -20,3 +21,20 @@ def until_interrupted(stop: threading.Event) -> Iterator[None]:
     finally:
         for number, handler in earlier.items():
             signal.signal(number, handler)
+
+
+@contextlib.contextmanager
+def ending_within(seconds: float, stop: threading.Event) -> Iterator[None]:
+    """End the process if the block is still running this long after `stop` was set, as when a desktop has frozen."""
+    left = threading.Event()
+
+    def enforce() -> None:
+        stop.wait()
+        if not left.wait(seconds):
+            os._exit(1)
+
+    threading.Thread(target=enforce, daemon=True).start()
+    try:
+        yield
+    finally:
+        left.set()
