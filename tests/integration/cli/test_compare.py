@@ -31,6 +31,15 @@ def test_json_and_csv_of_people_left_out_in_turn(files, tmp_path):
     assert float(rows[0]["accuracy"]) == pytest.approx(summary["methods"][0]["accuracy"], abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("words", "by_person", "said"), [((), True, "left out in turn"), (("--folds", 2), False, "pools")]
+)
+def test_people_whom_the_paths_name_are_left_out_in_turn_or_pooled_aloud(tmp_path, words, by_person, said):
+    named = [written(tmp_path / f"P0{seed}-run1.xdf", recording(6, seed=seed)) for seed in (1, 2)]
+    done = run("compare", *named, "--methods", "csp", "--json", *words)
+    assert (json.loads(done.stdout)["split"] == "person") == by_person and said in done.stderr
+
+
 def test_the_table_lists_a_method_that_needs_electrode_names_with_its_cause(tmp_path):
     source = written(tmp_path / "cues.xdf", recording(6, channels=UNNAMED))
     (tmp_path / "odd.toml").write_text('name = "[bold]\\u001b[2J"\n' + RECIPE)

@@ -21,7 +21,8 @@ SplitOption = Annotated[
     typer.Option(
         "--split",
         metavar="KIND",
-        help="blocks, repeated, or what to leave out in turn: trial, recording or person. [default: as calibrate]",
+        help="blocks, repeated, or what to leave out in turn: trial, recording or person. "
+        "[default: person if the paths name several, else as calibrate]",
     ),
 ]
 FoldsOption = Annotated[int | None, typer.Option("--folds", min=2, metavar="N", help="Blocks of trials. [default: 5]")]
@@ -62,13 +63,22 @@ def command(
     from rolandic.training.compare.comparison import REPEATS, Splitter, compare, load_recipes, split_kind
     from rolandic.training.data.cued_recordings import gather
     from rolandic.training.data.cues import CueSpec
-    from rolandic.training.data.grouping import days_of, people_of
+    from rolandic.training.data.grouping import days_of, named_people, people_of
     from rolandic.training.evaluate.folds import FOLDS
 
     options.check_outputs([report, csv], [*files, *options.other_inputs(events, (methods or "").split(","))])
     cues, recipes = CueSpec.parse(classes, rest, cue_seconds), load_recipes(methods)
     given = {"--folds": folds, "--repeats": repeats, "--people": people}
     kind = split_kind(split, [option for option, value in given.items() if value is not None])
+    if several := set(named_people(files)):
+        if split is None and kind == "calibration":
+            kind = "person"
+            options.say(f"The files are of {len(several)} people, so each is left out in turn (--split overrides).")
+        elif kind != "person":
+            options.say(
+                f"The files are of {len(several)} people, and this split pools them: each is tested on a model that "
+                "has seen their EEG. --split person leaves each out in turn."
+            )
     splitter = Splitter(kind, folds or FOLDS, repeats or REPEATS, people_of(files, people) if kind == "person" else ())
     recordings = options.read_all(
         files, reading.read_options(rate, unit, channels, columns, label_column, stream, events)
