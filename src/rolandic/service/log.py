@@ -3,6 +3,7 @@
 import logging
 import time
 from collections import deque
+from collections.abc import Callable
 
 from rolandic.transport.messages import Message
 
@@ -16,14 +17,17 @@ _FAULTS = ("bad_signal", "no_signal")
 class RateLimitedLog:
     """Logs each change of state: a burst of lines at once, and then one every few seconds."""
 
-    def __init__(self, changes: deque[Message]) -> None:
+    def __init__(self, changes: deque[Message], clock: Callable[[], float] = time.monotonic) -> None:
         self._changes = changes
         self._logged: tuple[str, str | None] | None = None
         self._newest: Message | None = None
-        self._allowance, self._checked, self._unlogged = _BURST_LINES, time.monotonic(), 0
+        self._clock = clock
+        self._allowance = _BURST_LINES
+        self._checked = clock()
+        self._unlogged = 0
 
     def write(self) -> None:
-        now = time.monotonic()
+        now = self._clock()
         self._allowance = min(_BURST_LINES, self._allowance + (now - self._checked) / _SECONDS_PER_LINE)
         self._checked = now
         while self._changes:

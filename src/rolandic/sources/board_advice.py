@@ -5,9 +5,8 @@ import errno
 import os
 import sys
 
-from serial.tools import list_ports
-
 from rolandic.channels.labels import short_list
+from rolandic.sources.serial_ports import comports
 from rolandic.sources.source import SourceError
 
 GANGLION_DONGLE, GANGLION_NATIVE = 1, 46  # BrainFlow's board ids
@@ -37,7 +36,7 @@ def advice_for(exit_code: int, board: str, board_id: int) -> SourceError:
 
 
 def serial_ports() -> str:
-    return short_list([port.device for port in list_ports.comports()]) or "none"
+    return short_list([port.device for port in comports()]) or "none"
 
 
 def check_library(library: str | None, board: str) -> None:

@@ -5,8 +5,7 @@ import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-
-from serial.tools import list_ports
+from typing import Any
 
 USB_SERIAL = Path("/sys/bus/usb-serial/devices")
 _FTDI_DEVICES = r"SYSTEM\CurrentControlSet\Enum\FTDIBUS"
@@ -24,6 +23,13 @@ class SerialPort:
     advice: list[str]
 
 
+def comports() -> list[Any]:
+    """pyserial's description of each port, by name."""
+    from serial.tools import list_ports  # on Windows this binds system libraries, which only a listing should need
+
+    return sorted(list_ports.comports())
+
+
 def serial_ports() -> list[SerialPort]:
     return [
         SerialPort(
@@ -32,7 +38,7 @@ def serial_ports() -> list[SerialPort]:
             profile := _DONGLES.get((found.vid, found.pid)),
             port_advice(found.device) if profile else [],
         )
-        for found in sorted(list_ports.comports())
+        for found in comports()
     ]
 
 
