@@ -25,6 +25,14 @@ def assert_is_the_recording(recording, names=NAMES, expected_cues=CUES):
     assert cues(recording) == expected_cues
 
 
+def assert_has_a_seam(recording, names=NAMES, second_cue=3.5):
+    """The recording with a gap at 3 s, and each cue still on its sample."""
+    assert (recording.rate, recording.channels) == (RATE, names)
+    np.testing.assert_allclose(recording.signal, SIGNAL, atol=0.011)
+    np.testing.assert_allclose(recording.times, TIMES + 4 * (TIMES >= 3), atol=1e-5)
+    assert cues(recording)[-1][:2] == (second_cue + 4, "2")
+
+
 def write_edf(path, unit="uV", scale=1.0, extra=()):
     import edfio
 

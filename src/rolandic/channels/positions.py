@@ -11,9 +11,8 @@ from rolandic.channels.labels import label_key
 
 Position = tuple[float, float]
 
-# Older names, and leads on the ears and mastoids, by the nearest place in the table.
-_OTHER_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8", "t1": "ft9", "t2": "ft10"}
-_OTHER_NAMES |= {"a1": "t9", "a2": "t10", "m1": "tp9", "m2": "tp10"}
+# Leads on the temples, ears and mastoids, by the nearest place in the table.
+_OTHER_NAMES = {"t1": "ft9", "t2": "ft10", "a1": "t9", "a2": "t10", "m1": "tp9", "m2": "tp10"}
 
 
 def position(label: str) -> Position | None:

@@ -60,7 +60,7 @@ def advice(electrodes: Sequence[Electrode]) -> list[str]:
     # A fault on every electrode at once has one cause, which is not the electrodes.
     if len(electrodes) > 1 and all(electrode.verdict != "good" for electrode in electrodes):
         if 1e-7 < np.median([electrode.level for electrode in electrodes]) < 0.1:
-            return ["Every channel is far too small: the source may send volts. Set `unit` in a profile of your own."]
+            return ["Every channel is far too small: the source may send volts. If so, give --unit V."]
         lines.append("Every channel is bad: check the reference and ground electrodes first, and the battery.")
     for verdict, remedy in _REMEDIES.items():
         if names := [electrode.name for electrode in electrodes if electrode.verdict == verdict]:

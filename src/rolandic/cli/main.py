@@ -10,6 +10,7 @@ import typer
 
 from rolandic import __version__
 from rolandic.errors import RolandicError
+from rolandic.files.printable import printable
 
 # Each names a module in cli/commands that has a function `command`.
 COMMANDS = (
@@ -77,7 +78,7 @@ def main() -> None:
     try:
         build_app()(prog_name="rolandic")
     except RolandicError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print("Error:", "\n".join(map(printable, str(error).splitlines())), file=sys.stderr)
         sys.exit(1)
     finally:
         gc.freeze()  # or the interpreter spends half a second of its exit collecting numba and SciPy

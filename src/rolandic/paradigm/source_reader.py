@@ -9,6 +9,7 @@ import numpy as np
 
 from rolandic.channels import quality
 from rolandic.errors import RolandicError
+from rolandic.recordings.normalise.units import counts_warning
 from rolandic.sources.source import Chunk, Layout, Source, SourceError, lsl_clock
 
 QUIET_SECONDS = 1.0  # longer than the half-second lumps of a badly set up dongle
@@ -69,6 +70,8 @@ class SourceReader:
         recent, layout = self._recent, self.layout
         if recent.shape[1] < layout.rate:
             return []
+        if warning := counts_warning(recent, layout.rate):
+            return [warning]
         return quality.advice(quality.assess(recent, layout.rate, layout.channels, layout.rail))
 
     def check(self) -> None:

@@ -1,5 +1,6 @@
 """What a user can say about a file that the file does not say itself."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from pathlib import Path
 @dataclass(frozen=True)
 class ReadOptions:
     """Facts that a file leaves out, or gets wrong. Each is also an option of the commands that read recordings.
+
+    A number serves wherever its text would: ``columns=range(2, 10)``, ``label_column=10``, ``unit=0.1``.
 
     Parameters
     ----------
@@ -34,3 +37,17 @@ class ReadOptions:
     label_column: str | None = None
     stream: str | None = None
     events: Path | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("unit", "label_column", "stream"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, str(value))
+        for name in ("channels", "columns"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _as_texts(value))
+
+
+def _as_texts(value: object) -> tuple[str, ...]:
+    if isinstance(value, str):
+        return tuple(word.strip() for word in value.split(","))
+    return tuple(map(str, value if isinstance(value, Iterable) else [value]))

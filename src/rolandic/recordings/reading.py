@@ -2,6 +2,7 @@
 
 import gzip
 import importlib
+import math
 import re
 import stat
 import struct
@@ -17,7 +18,8 @@ import numpy as np
 
 from rolandic.errors import RolandicError
 from rolandic.files.printable import printable
-from rolandic.recordings.formats.events import events_beside, read_events
+from rolandic.recordings.formats import bids
+from rolandic.recordings.formats.events import read_events
 from rolandic.recordings.normalise import limits
 from rolandic.recordings.normalise.assembly import assemble
 from rolandic.recordings.options import ReadOptions
@@ -91,7 +93,7 @@ def read_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
     with _refusing(path):
         found = _identify(path)
     notes: list[str] = []
-    events, events_path = None, Path(options.events) if options.events else events_beside(path)
+    events, events_path = None, Path(options.events) if options.events else bids.sidecar(path, "events.tsv")
     if events_path:
         with _refusing(events_path, "events"):
             _check_file(events_path)
@@ -99,9 +101,14 @@ def read_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
         options = replace(options, label_column=None)
     with _refusing(path, found.name):
         contents = importlib.import_module(f"rolandic.recordings.formats.{found.module}").read(path, options)
-        if events_path and not options.events:
-            notes.insert(0, f"The cues are those of {events_path.name}.")
-        contents.notes += notes
+    if events_path and not options.events:
+        notes.insert(0, f"The cues are those of {events_path.name}.")
+    contents.notes += notes
+    for suffix, apply in (("channels.tsv", bids.apply_channel_table), ("eeg.json", bids.apply_description)):
+        if sidecar := bids.sidecar(path, suffix):
+            with _refusing(sidecar, "BIDS"):
+                apply(sidecar, contents)
+    with _refusing(path, found.name):
         return assemble(path.name, contents, options, events)
 
 
@@ -111,10 +118,10 @@ def from_mne(raw: "mne.io.BaseRaw", options: ReadOptions | None = None) -> Recor
     Parameters
     ----------
     raw : mne.io.BaseRaw
-        Continuous data. Its channels of type ``eeg`` are kept, and its annotations and the codes of its ``stim``
-        channel become markers.
+        Continuous data, preloaded or not. Its channels of type ``eeg`` are kept unless they are marked bad. Its
+        annotations and the codes of its ``stim`` channel become markers, and its boundaries become gaps.
     options : ReadOptions, optional
-        As for `read_recording`, for example to choose channels.
+        As for `read_recording`, for example to choose channels. A rate must be the Raw's own.
 
     Returns
     -------
@@ -126,8 +133,13 @@ def from_mne(raw: "mne.io.BaseRaw", options: ReadOptions | None = None) -> Recor
     from rolandic.recordings.formats.mne_raw import contents_of
 
     if not isinstance(raw, mne.io.BaseRaw):
-        raise RolandicError(f"from_mne needs continuous data, an mne.io.Raw, and was given {type(raw).__name__}.")
+        raise RolandicError(
+            f"from_mne needs continuous data, an mne.io.Raw, and was given {type(raw).__name__}. "
+            "Epochs go to rolandic.estimators.MethodClassifier."
+        )
     options = options or ReadOptions()
+    if options.rate and not math.isclose(options.rate, raw.info["sfreq"], rel_tol=1e-3):
+        raise RolandicError(f"The rate {options.rate:g} contradicts the Raw's {raw.info['sfreq']:g} Hz. Leave it out.")
     name = Path(raw.filenames[0]).name if raw.filenames and raw.filenames[0] else "MNE Raw"
     with _refusing(name):
         contents = contents_of(raw)

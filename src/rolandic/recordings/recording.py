@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rolandic.dsp.arrays import Floats
+from rolandic.recordings.normalise.markers import normal_code
 
 if TYPE_CHECKING:
     import mne
@@ -20,7 +21,7 @@ class Marker:
     onset : float
         Seconds, on the clock of `Recording.times`.
     code : str
-        What happened, such as ``"left"`` or ``"769"``.
+        What happened, such as ``"left"`` or ``"769"``. A number becomes its text.
     duration : float
         Seconds, or 0 where the file gives none.
     """
@@ -28,6 +29,15 @@ class Marker:
     onset: float
     code: str
     duration: float = 0.0
+
+    def __post_init__(self) -> None:
+        if type(self.code) is not str:
+            object.__setattr__(self, "code", normal_code(str(self.code)))
+
+
+def is_bad_span(marker: Marker) -> bool:
+    """Whether the marker says that its stretch of EEG is not to be used. MNE's rule: its code begins with `bad`."""
+    return marker.code[:3].casefold() == "bad"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +55,8 @@ class Recording:
     channels : tuple of str
         A different name for each channel; ``ch1``, ``ch2`` and so on where the file has none.
     times : ndarray, shape (samples,)
-        Seconds from the first sample, by the source's own timestamps and not smoothed. Lost samples leave a gap.
+        Seconds from the first sample, by the source's own timestamps and not smoothed. Lost samples, pauses and
+        joins leave a gap.
     markers : tuple of Marker
         The cues and other events, in order of onset.
     notes : tuple of str
@@ -67,6 +78,7 @@ class Recording:
         """Copy the recording into an MNE ``Raw``, with its markers as annotations.
 
         MNE has no timestamps, so gaps are closed and each marker stays with the sample at which it fell.
+        Each gap is annotated as ``BAD boundary`` and ``EDGE boundary``, so that MNE's epochs and filters stop there.
 
         Returns
         -------
@@ -80,4 +92,7 @@ class Recording:
         rising, even = np.maximum.accumulate(self.times), np.arange(len(self.times)) / self.rate
         onsets = np.interp([marker.onset for marker in self.markers], rising, even)
         durations, codes = [marker.duration for marker in self.markers], [marker.code for marker in self.markers]
-        return raw.set_annotations(mne.Annotations(onsets, durations, codes), emit_warning=False)
+        annotations = mne.Annotations(onsets, durations, codes)
+        for sample in np.flatnonzero(np.diff(rising) > 1.0) + 1:
+            annotations.append([even[sample]] * 2, 0.0, ["BAD boundary", "EDGE boundary"])
+        return raw.set_annotations(annotations, emit_warning=False)

@@ -14,7 +14,7 @@ from brainflow.exit_codes import BrainFlowError
 from rolandic.channels.labels import numbered_labels
 from rolandic.errors import RolandicError
 from rolandic.recordings.normalise import unicorn
-from rolandic.recordings.normalise.units import microvolts_per
+from rolandic.recordings.normalise.units import given_factor
 from rolandic.sources.board_advice import (
     GANGLION_DONGLE,
     GANGLION_NATIVE,
@@ -91,7 +91,7 @@ class BoardSource:
             own = numbered_labels(len(rows))
         self._rows, names = name_rows(rows, channels or profile.channels or own, self.name)
         self._time_row = described["timestamp_channel"]
-        self._scale = microvolts_per(profile.unit or "uV") or 1.0
+        self._scale = given_factor(profile.unit or "uV")
         self._layout = Layout(self.name, float(described["sampling_rate"]), names, profile.rail)
         self._claim: int | None = None
         self._prepared = False

@@ -2,10 +2,12 @@
 
 import contextlib
 
+from pydantic import field_validator
+
 from rolandic.errors import RolandicError
 from rolandic.files.toml import Settings
 from rolandic.sources.lsl_library import load_lsl
-from rolandic.sources.profiles import load_profile
+from rolandic.sources.profiles import checked_unit, load_profile
 from rolandic.sources.source import Source
 
 
@@ -17,6 +19,12 @@ class SourceSpec(Settings):
     port: str | None = None
     channels: tuple[str, ...] | None = None
     network: bool = False
+    unit: str | None = None
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _is_voltage(cls, unit: object) -> str | None:
+        return checked_unit(unit)
 
 
 def make_source(spec: SourceSpec) -> Source:
@@ -34,9 +42,9 @@ def make_source(spec: SourceSpec) -> Source:
             # clock would be the first. A board works where liblsl is missing.
             with contextlib.suppress(RolandicError):
                 load_lsl(network=True)
-        return BoardSource(profile, spec.port, spec.channels)
+        return BoardSource(profile.model_copy(update={"unit": spec.unit or profile.unit}), spec.port, spec.channels)
     if spec.port:
         raise RolandicError("An LSL stream has no --port. Leave it out, or give a BrainFlow --device.")
     from rolandic.sources.lsl import LslSource
 
-    return LslSource(spec.lsl, profile, spec.channels, spec.network)
+    return LslSource(spec.lsl, profile, spec.channels, spec.network, spec.unit)

@@ -12,12 +12,13 @@ from rolandic.errors import RolandicError
 from rolandic.recordings.normalise import unicorn
 from rolandic.recordings.normalise.limits import MAX_CHANNELS, MAX_RATE
 from rolandic.recordings.normalise.roles import assign_roles
-from rolandic.recordings.normalise.units import unit_correction
+from rolandic.recordings.normalise.units import counts_warning, unit_correction
 from rolandic.sources.losses import LossTracker
 from rolandic.sources.lsl_channels import PROBE_SAMPLES, PROBE_SECONDS, read_description, select_channels
 from rolandic.sources.lsl_library import find_streams, load_lsl
 from rolandic.sources.profiles import Profile, StreamRule, built_in_profiles
-from rolandic.sources.source import Chunk, Layout, SourceError, offset_to_lsl_clock
+from rolandic.sources.sender_clock import SenderClock
+from rolandic.sources.source import Chunk, Layout, SourceError
 
 log = logging.getLogger(__name__)
 
@@ -41,15 +42,17 @@ class LslSource:
         profile: Profile | None = None,
         channels: Sequence[str] | None = None,
         network: bool = False,
+        unit: str | None = None,
     ) -> None:
         self.name = f"LSL stream '{stream}'" if stream or not profile else f"LSL stream of {profile.description}"
         self._stream, self._profile, self._names, self._network = stream, profile, channels, network
+        self._unit = unit
         self._lsl = load_lsl(network)
         self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError)
         self._inlet: Any = None
         self._counter_inlet: Any = None
         self._probed: tuple[Floats, Floats] | None = None  # samples that `open` looked at, for the first read
-        self._offset: float | None = None
+        self._clock: SenderClock
         self._rows: Ints | None = None  # None when all are EEG, and `_scale` when all are microvolts
         self._scale: Floats | None = None
         self._correction = 1.0  # of the stated unit; kept for a stream that comes back silent
@@ -76,9 +79,7 @@ class LslSource:
             counts = self._counts(values)
         except self._failures as error:
             raise SourceError(f"{self.name} was closed. Start its program again.") from error
-        if self._offset is None and len(stamps):
-            self._offset = offset_to_lsl_clock(stamps[0])
-        times = stamps + self._offset if self._offset else stamps
+        times = self._clock.to_seconds(stamps)
         samples = (values.T if self._rows is None else values.T[self._rows]).astype(np.float64, order="C")
         if self._scale is not None:
             samples *= self._scale
@@ -143,7 +144,8 @@ class LslSource:
         description = self._inlet.info(_CONNECT_SECONDS)
         self._open_counter_stream(info, profile, visible)
         self._inlet.open_stream(_CONNECT_SECONDS)
-        self._probed = self._offset = None
+        self._probed = None
+        self._clock = SenderClock(self._rate, self.name)
         first = np.empty((info.channel_count(), 0))
         # Rolandic's own streams hold EEG alone, in microvolts.
         if not info.source_id().startswith("rolandic:"):
@@ -153,10 +155,15 @@ class LslSource:
         channels, rail = read_description(description, first)
         with np.errstate(all="ignore"):
             roles = assign_roles(channels, self._rate, f"{info.name()} {info.source_id()} {profile.description}")
+        profile = profile.model_copy(update={"unit": self._unit or profile.unit})
         chosen = select_channels(channels, roles, profile, self._names, self.name)
         scale = np.array(chosen.to_microvolts)[:, None]
         if not profile.unit:
-            scale *= self._correct_unit(first[chosen.rows] * scale)
+            microvolts = first[chosen.rows] * scale
+            if warning := counts_warning(microvolts, self._rate, [channels[row] for row in chosen.rows]):
+                log.warning("%s: %s", self.name, warning)
+            else:
+                scale *= self._correct_unit(microvolts)
         self._rows = None if chosen.rows == list(range(len(channels))) else np.array(chosen.rows)
         self._scale = None if (scale == 1).all() else scale
         self._counter_row, self._validity_row = chosen.counter_row, chosen.validity_row
@@ -169,7 +176,7 @@ class LslSource:
         self._correction = unit_correction(first_microvolts, self._rate) or self._correction
         if self._correction != 1:
             log.warning(
-                "%s has values of the size of %s, which it does not say; read so (a profile's `unit` overrides).",
+                "%s has values of the size of %s, which it does not say; read so (--unit overrides).",
                 self.name,
                 "volts" if self._correction > 1 else "microvolts",
             )

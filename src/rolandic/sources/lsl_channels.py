@@ -9,8 +9,9 @@ from rolandic.channels.labels import are_electrode_names, numbered_labels, short
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 from rolandic.recordings.normalise.contents import RawChannel
+from rolandic.recordings.normalise.description import described_channels
 from rolandic.recordings.normalise.roles import ChannelRoles
-from rolandic.recordings.normalise.units import microvolts_per
+from rolandic.recordings.normalise.units import microvolt_factors
 from rolandic.sources.profiles import Profile, name_rows
 
 # Counters and clocks show within this many samples. A stream that has not sent them by then is judged without.
@@ -35,16 +36,7 @@ def read_description(info: Any, first_samples: Floats) -> tuple[list[RawChannel]
         rail = float(root.findtext("desc/rolandic/rail") or 0)
     except (ElementTree.ParseError, ValueError):
         return [RawChannel(values) for values in first_samples], None
-    nodes = root.findall("desc/channels/channel") + [ElementTree.Element("channel")] * len(first_samples)
-    channels = [
-        RawChannel(values, _text(node, "label") or _text(node, "name"), _text(node, "unit"), _text(node, "type"))
-        for values, node in zip(first_samples, nodes, strict=False)
-    ]
-    return channels, rail if rail > 0 else None
-
-
-def _text(node: ElementTree.Element, tag: str) -> str:
-    return (node.findtext(tag) or "").strip()
+    return described_channels(root, first_samples), rail if rail > 0 else None
 
 
 def select_channels(
@@ -60,7 +52,8 @@ def select_channels(
         raise RolandicError(f"{source} has only {len(channels)} channels, fewer than its profile. Check --device.")
     own = [channels[row].label or number for row, number in zip(rows, numbered_labels(len(rows)), strict=True)]
     if not are_electrode_names(own):
-        own = list(profile.channels or numbered_labels(len(rows)))
+        # Numbered labels stay, since they still tell the channels apart when their order changes.
+        own = list(profile.channels or (own if len(set(own)) == len(own) else numbered_labels(len(rows))))
     rows, labels_in_use = name_rows(rows, names or own, source)
-    factors = [microvolts_per(profile.unit or channels[row].unit) or 1.0 for row in rows]
+    factors = microvolt_factors([channels[row] for row in rows], profile.unit)
     return ChannelSelection(rows, labels_in_use, factors, counter_row, roles.validity)

@@ -7,12 +7,21 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator, model_validator
 
-from rolandic.channels.labels import label_key, short_list
+from rolandic.channels.labels import UNUSED, label_key, names_for_rows, short_list
 from rolandic.errors import RolandicError
 from rolandic.files.toml import Settings, built_in_names, find_toml, load_toml
-from rolandic.recordings.normalise.units import microvolts_per
+from rolandic.recordings.normalise.units import given_factor
 
-UNUSED = "-"
+
+def checked_unit(unit: object) -> str | None:
+    """The text of a setting `unit`, which may be written as a number."""
+    if unit is None:
+        return None
+    try:
+        given_factor(str(unit))
+    except RolandicError as error:
+        raise ValueError("write V, mV, uV, nV, or the microvolts in one count") from error
+    return str(unit)
 
 
 class PacketCounter(Settings):
@@ -68,16 +77,14 @@ class Profile(Settings):
     lsl: StreamRule | None = None
     eeg_rows: tuple[NonNegativeInt, ...] | None = Field(default=None, min_length=1)  # from 0; None: as the source says
     channels: tuple[str, ...] | None = None  # electrode names, where the source has none
-    unit: str | None = None  # None: as the source says, or else microvolts
+    unit: str | None = None  # a voltage, or the microvolts in one count; None: as the source says
     rail: PositiveFloat | None = None  # microvolts
     counter: PacketCounter | None = None
 
-    @field_validator("unit")
+    @field_validator("unit", mode="before")
     @classmethod
-    def _is_voltage(cls, unit: str | None) -> str | None:
-        if unit is not None and microvolts_per(unit) is None:
-            raise ValueError("write V, mV, uV or nV")
-        return unit
+    def _is_voltage(cls, unit: object) -> str | None:
+        return checked_unit(unit)
 
     @model_validator(mode="after")
     def _one_way_in(self) -> Self:
@@ -104,6 +111,7 @@ def load_profile(device: str) -> Profile:
 
 def name_rows(rows: Sequence[int], names: Sequence[str], source: str) -> tuple[list[int], tuple[str, ...]]:
     """Give each EEG row its name, and leave out those named `-`."""
+    names = names_for_rows(names, rows) if len(names) > len(rows) else names
     if len(names) != len(rows):
         raise RolandicError(
             f"{source} has {len(rows)} EEG channels, but {len(names)} are named ({short_list(names)}). "

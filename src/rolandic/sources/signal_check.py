@@ -7,6 +7,7 @@ import numpy as np
 
 from rolandic.channels import quality
 from rolandic.dsp.arrays import Floats
+from rolandic.recordings.normalise.units import counts_warning
 from rolandic.sources.serial_ports import latency_remedy
 from rolandic.sources.source import Chunk, Layout
 
@@ -87,7 +88,9 @@ class SignalCheck:
             usual = float(np.quantile(waits, 0.5, weights=waits, method="inverted_cdf"))
         enough = self._recent.shape[1] >= layout.rate
         electrodes = quality.assess(self._recent, layout.rate, layout.channels, layout.rail) if enough else []
-        advice = quality.advice(electrodes) + self._delivery_advice(rate, usual or 0, longest or 0)
+        counts_advice = counts_warning(self._recent, layout.rate) if enough else None
+        advice = [counts_advice] if counts_advice else quality.advice(electrodes)
+        advice += self._delivery_advice(rate, usual or 0, longest or 0)
         advice += _daisy_advice(self._recent, layout.rate) if enough else []
         return Findings(layout.name, layout.rate, rate, self.samples, self._lost, usual, longest, electrodes, advice)
 

@@ -51,8 +51,3 @@ def lsl_clock() -> float:
     """Seconds on the clock that LSL stamps samples with."""
     # On Linux they are the same clock, and this way BrainFlow works where liblsl is missing.
     return time.monotonic() if sys.platform == "linux" else load_lsl().local_clock()
-
-
-def offset_to_lsl_clock(stamp: float) -> float:
-    """What to add to the stamps of a sender that uses Unix time; 0 for any other."""
-    return lsl_clock() - time.time() if abs(stamp - time.time()) < 86400 else 0.0

@@ -33,7 +33,7 @@ def outlet(monkeypatch):
         nodes = info.desc().append_child("channels") if channels else None
         for channel in channels:
             node = nodes.append_child("channel")
-            for key, value in zip(("label", "type", "unit"), channel, strict=True):
+            for key, value in zip(("label", "type", "unit", "scaling_factor"), channel, strict=False):
                 node.append_child_value(key, value)
         made.append(pylsl.StreamOutlet(info))
         return made[-1]
@@ -236,6 +236,38 @@ def test_a_counter_and_a_timestamp_typed_as_eeg_are_left_out(outlet, labels, mon
     rows = np.c_[np.arange(50), noise(2), 1.8e9 + np.arange(50) / 250]
     sender = outlet("amp", 4, channels=[(label, "EEG", "uV") for label in labels], number_format="double64")
     np.testing.assert_array_equal(passed_through(sender, rows, lsl="amp")[1], noise(2).T)
+
+
+def test_a_streams_labels_scaling_factors_and_powers_of_ten(outlet):
+    channels = [
+        ("EEG 2", "eeg", "0"),
+        ("EEG 1", "EEG", "microvolts", "0.5"),
+        ("EEG 3", "eeg", "-6"),
+        ("VEO", "EEG", "-6"),
+    ]
+    sender = outlet(name := unique_name(), 4, channels=channels)
+    layout, samples, chunks = passed_through(
+        sender, noise(4) * np.float32([1e-6, 2, 1, 1]), 1e3 * time.time(), lsl=name
+    )
+    assert layout.channels == ("EEG 2", "EEG 1", "EEG 3")
+    np.testing.assert_allclose(samples, noise(4).T[:3], rtol=1e-5)
+    assert chunks[-1].times[-1] == pytest.approx(lsl_clock(), abs=30)
+
+
+@pytest.mark.parametrize("unit", [None, 0.02])
+def test_raw_counts_are_named_with_the_option_that_mends_them(outlet, unit, caplog):
+    counts = (noise(3) / 0.02).round().astype(np.int32)
+    sender = outlet(name := unique_name(), 3, number_format="int32")
+    np.testing.assert_allclose(passed_through(sender, counts, lsl=name, unit=unit)[1], counts.T * (unit or 1))
+    assert ("raw counts do. Give --unit" in caplog.text) == (unit is None)
+
+
+@pytest.mark.parametrize("labels", [("Port",), ("DIN1", "DIN2")])
+def test_a_live_trigger_under_another_name_whose_lines_are_out_of_step(outlet, labels):
+    codes = np.r_[[0] * 30, 1, [3] * 9, 2, [0] * 9, [2] * 10, [0] * 9]
+    lines = [codes + 256] if len(labels) == 1 else [codes & 1, codes >> 1]
+    sender = outlet(name := unique_name(), 2 + len(labels), channels=[(label,) for label in ("C3", "C4", *labels)])
+    assert received_markers(name, sender, np.column_stack([noise(2, len(codes)), *lines]).tolist(), 2) == ["3", "2"]
 
 
 def test_two_streams_of_one_name_are_not_guessed_between(outlet):

@@ -1,7 +1,18 @@
 import h5py
 import numpy as np
 import pytest
-from recording_files import CODES, CUES, NAMES, RATE, SIGNAL, TIMES, assert_is_the_recording, cues, cyton_rows
+from recording_files import (
+    CODES,
+    CUES,
+    NAMES,
+    RATE,
+    SIGNAL,
+    TIMES,
+    assert_has_a_seam,
+    assert_is_the_recording,
+    cues,
+    cyton_rows,
+)
 from scipy.io import savemat
 
 from rolandic.errors import RolandicError
@@ -130,7 +141,8 @@ def test_trials_with_three_axes_and_two_variables_that_could_be_the_eeg(read):
     with pytest.raises(RolandicError, match="--rate"):
         read(variables, stream="x_train")
     recording = read(variables, stream="x_train", rate=RATE)
-    assert_is_the_recording(recording, NUMBERED, [(0, "1", 0), (3, "2", 0)])
+    assert_has_a_seam(recording, NUMBERED, second_cue=3)
+    assert cues(recording) == [(0, "1", 0), (7, "2", 0)]
     assert "not used: x_test" in " ".join(recording.notes)
 
 

@@ -9,6 +9,7 @@ from recording_files import (
     RATE,
     SIGNAL,
     TIMES,
+    assert_has_a_seam,
     assert_is_the_recording,
     cues,
     eeg_stream,
@@ -41,7 +42,7 @@ def test_markers_in_unix_time_are_left_out_with_the_cause(read):
 def test_a_clock_that_is_set_back(read):
     markers = xdf_stream(9, "cues", "Markers", 0, ["1|2", "2|1.5"], [501, 103.5])
     recording = read(eeg_stream(TIMES + np.where(TIMES < 3, 500, 100)), markers)
-    assert_is_the_recording(recording)
+    assert_has_a_seam(recording)
     assert "set back" in recording.notes[0]
 
 

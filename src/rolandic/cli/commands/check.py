@@ -18,6 +18,7 @@ from rolandic.cli.options.source import (
     LslOption,
     NetworkOption,
     PortOption,
+    SourceUnitOption,
     source_spec,
 )
 from rolandic.errors import RolandicError
@@ -44,6 +45,7 @@ def command(
     port: PortOption = None,
     channels: ChannelNamesOption = None,
     network: NetworkOption = False,
+    unit: SourceUnitOption = None,
     seconds: Annotated[
         float | None, typer.Option(min=3, help="Stop after this long. Default: Ctrl-C in a terminal, else 5.")
     ] = None,
@@ -55,7 +57,7 @@ def command(
 
     from rolandic.sources.choice import make_source
 
-    source = make_source(source_spec(lsl, device, port, channels, network))
+    source = make_source(source_spec(lsl, device, port, channels, network, unit))
     console = Console()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     print(f"Connecting to {printable(source.name)} ...", file=sys.stderr)

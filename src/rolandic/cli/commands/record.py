@@ -22,6 +22,7 @@ from rolandic.cli.options.source import (
     LslOption,
     NetworkOption,
     PortOption,
+    SourceUnitOption,
     source_spec,
 )
 from rolandic.cli.terminal.stopping import until_interrupted
@@ -49,6 +50,7 @@ def command(
     port: PortOption = None,
     channels: ChannelNamesOption = None,
     network: NetworkOption = False,
+    unit: SourceUnitOption = None,
     protocol: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="left-right (default), hands-feet, four-class, switch, top-up or a .toml."),
@@ -84,7 +86,7 @@ def command(
     if markers and (protocol or trials or cues or seed is not None):
         raise RolandicError("With --markers another program gives the cues. Drop --protocol, --trials, --seed, --cues.")
     _check_destination(out, overwrite)
-    source = make_source(source_spec(lsl, device, port, channels, network))
+    source = make_source(source_spec(lsl, device, port, channels, network, unit))
     fitted = _feedback_model(model) if model else None
     opening = open_recording(source, out, overwrite=overwrite, model=fitted, patience=patience)
     # The marker stream comes first, so that the other side is connected before the first cue.
@@ -156,12 +158,13 @@ def _feedback_model(path: Path) -> "Model":
 @contextlib.contextmanager
 def _reporting_the_end(recording: "LiveRecording") -> Iterator[None]:
     """Ctrl-C ends the recording in good order, and however it ends the user hears what was saved."""
+    from rolandic.awake import staying_awake
     from rolandic.paradigm.protocol import clock_text
 
     layout, reader, path = recording.reader.layout, recording.reader, recording.writer.path
     print(printable(f"Recording {layout.name}: {len(layout.channels)} channels at {layout.rate:g} Hz."), flush=True)
     try:
-        with until_interrupted(recording.stop):
+        with until_interrupted(recording.stop), staying_awake():
             yield
     finally:
         counts = short_list([f"{name} {count}" for name, count in sorted(recording.cues.items())]) or "none"

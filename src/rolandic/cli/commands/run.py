@@ -21,6 +21,7 @@ def command(
     port: source.PortOption = None,
     channels: source.ChannelNamesOption = None,
     network: source.NetworkOption = False,
+    unit: source.SourceUnitOption = None,
     model: Annotated[Path | None, typer.Option(metavar="FILE", help="A model from `rolandic calibrate`.")] = None,
     publish: Annotated[str, typer.Option(metavar="ADDRESS", help="Where commands are published.")] = DEFAULT_ADDRESS,
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="Settings in TOML; options overrule it.")] = None,
@@ -59,7 +60,7 @@ def command(
 
         given = {name: value for name, value in context.params.items() if name in Config.model_fields}
         given = {name: value for name, value in given.items() if _was_typed(context, name)}
-        settings = load_config(config, source.source_spec(lsl, device, port, channels, network), given)
+        settings = load_config(config, source.source_spec(lsl, device, port, channels, network, unit), given)
         if settings.model is None:
             raise RolandicError("No model was named. Give --model FILE, made by `rolandic calibrate`.")
         if settings.markers and not settings.record:

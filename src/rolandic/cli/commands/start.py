@@ -34,6 +34,7 @@ def command(
     port: source_options.PortOption = None,
     channels: source_options.ChannelNamesOption = None,
     network: source_options.NetworkOption = False,
+    unit: source_options.SourceUnitOption = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Use a simulated person, and no amplifier.")] = False,
     folder: FolderOption = None,
     start_from: Annotated[
@@ -77,7 +78,7 @@ def command(
     if not is_local(publish):
         raise RolandicError("`start` publishes on this computer only. For others, give its model to `rolandic run`.")
     person, stop = PersonFolder(name, folder), threading.Event()
-    typed = source_options.source_spec(lsl, device, port, channels, network)
+    typed = source_options.source_spec(lsl, device, port, channels, network, unit)
     journal = _open_journal(person, typed, simulate)
     spec = None if journal.simulated else _todays_source(journal.source, typed)
     source = make_source(spec) if spec else simulated_source(journal, date(), cue_speed)

@@ -22,6 +22,10 @@ ChannelNamesOption = Annotated[
     str | None,
     typer.Option("--channels", metavar="NAMES", help="The electrode on each channel, or - if unused: C3,C4,Cz,-."),
 ]
+SourceUnitOption = Annotated[
+    str | None,
+    typer.Option("--unit", metavar="UNIT", help="The source's unit: V, mV, uV, nV, or the microvolts in one count."),
+]
 NetworkOption = Annotated[
     bool, typer.Option("--network", help="Let LSL reach other computers. Without it, discovery stays on this one.")
 ]
@@ -33,8 +37,12 @@ def source_spec(
     port: str | None = None,
     channels: str | None = None,
     network: bool = False,
+    unit: str | None = None,
 ) -> "SourceSpec":
+    from rolandic.recordings.normalise.units import given_factor
     from rolandic.sources.choice import SourceSpec
 
+    if unit is not None:
+        given_factor(unit)  # refuses it in a user's words
     names = read_options(channels=channels).channels
-    return SourceSpec(lsl=lsl, device=device, port=port, channels=names, network=network)
+    return SourceSpec(lsl=lsl, device=device, port=port, channels=names, network=network, unit=unit)

@@ -54,5 +54,5 @@ class FaultCheck:
         size = "larger" if power_ratio > 1 else "smaller"
         return (
             f"{self._channels[row]} has the wrong scale: over {SCALE_LIMIT:g} times {size} than at calibration. "
-            "Check its electrode, and that the values are microvolts, not volts."
+            "Check its electrode, and that the values are microvolts, not volts or raw counts (see --unit)."
         )

@@ -3,6 +3,8 @@
 import re
 import tempfile
 from dataclasses import replace
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import mne
@@ -11,10 +13,12 @@ from rolandic.errors import RolandicError
 from rolandic.files.text import decode_text
 from rolandic.recordings.formats.mne_raw import header_beside, read_with_mne
 from rolandic.recordings.normalise import limits
-from rolandic.recordings.normalise.contents import Contents
+from rolandic.recordings.normalise.contents import Contents, Seam
 from rolandic.recordings.options import ReadOptions
 
 _MAX_BYTES = 100_000_000
+# Type, description, position, length, channel and date.
+_NEW_SEGMENT = re.compile(r"^\s*Mk\d+ *= *New Segment *,[^,\n]*, *(\d+)(?:,[^,\n]*,[^,\n]*, *(\d{20}))?", re.I | re.M)
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
@@ -27,21 +31,46 @@ def read(path: Path, options: ReadOptions) -> Contents:
     # MNE reads these two only as their recorder wrote them, so it is given clean copies.
     with tempfile.TemporaryDirectory() as folder:
         clean_header, clean_markers = Path(folder) / "clean.vhdr", Path(folder) / "clean.vmrk"
+        marker_text = ""
         if markers := _part(header, text, "MarkerFile", ".vmrk"):
-            clean_markers.write_text(_as_utf8(markers, notes), "utf-8")
+            marker_text = _as_utf8(markers, notes)
+            clean_markers.write_text(marker_text, "utf-8")
             text = _with_value(text, "MarkerFile", clean_markers.name)
         if data := _part(header, text, "DataFile", ".eeg"):
             text = _with_value(text, "DataFile", str(data.absolute()))
         clean_header.write_text(text, "utf-8")
         contents = read_with_mne(lambda: mne.io.read_raw_brainvision(clean_header))
-    # MNE joins a marker's type and description; people know their cues by the description.
     contents.markers = [
-        replace(marker, code=marker.code.split("/", 1)[-1])
+        replace(marker, code=_code(marker.code))
         for marker in contents.markers
         if not marker.code.startswith("New Segment/")
     ]
+    contents.seams = _new_segments(marker_text, contents.rate or 1.0)
     contents.notes += notes
     return contents
+
+
+def _code(annotation: str) -> str:
+    """MNE joins a marker's type and description. People know their cues by the description, if there is one."""
+    kind, _, description = annotation.partition("/")
+    return kind if kind.casefold() == "bad interval" else description.strip() or kind
+
+
+def _new_segments(marker_text: str, rate: float) -> list[Seam]:
+    """Where recording went on after a pause. MNE drops the dates, which tell how long that was."""
+    found = _NEW_SEGMENT.findall(marker_text)
+    segments = sorted((int(position) - 1, _seconds_of(date)) for position, date in found)
+    seams = [Seam(sample) for sample, _ in segments[:1]]
+    for (earlier, began), (sample, resumed) in pairwise(segments):
+        seams.append(Seam(sample, resumed - began - (sample - earlier) / rate if began and resumed else 0.0))
+    return seams
+
+
+def _seconds_of(date: str) -> float | None:
+    try:
+        return (datetime.strptime(date, "%Y%m%d%H%M%S%f") - datetime(1900, 1, 1)).total_seconds()
+    except ValueError:
+        return None
 
 
 def _line_of(key: str) -> re.Pattern[str]:

@@ -15,6 +15,7 @@ from rolandic.recordings.formats.records import (
     INT24,
     Bytes,
     SignalHeader,
+    biosemi_seams,
     header_text,
     read_records,
     to_channels,
@@ -22,6 +23,7 @@ from rolandic.recordings.formats.records import (
 )
 from rolandic.recordings.normalise import limits
 from rolandic.recordings.normalise.contents import Contents
+from rolandic.recordings.normalise.timeline import PAUSE_SECONDS
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker
 
@@ -44,13 +46,17 @@ def read(path: Path, options: ReadOptions) -> Contents:
     seconds = _number(head[244:252])
     rate = round(per_record / seconds, 9) if seconds > 0 else None
 
-    starts, markers = _annotations([blocks[place] for place in texts])
-    if head[193:197] == b"DF+D" and rate and len(starts) == len(blocks[0]):
-        stamps = (starts[:, None] + np.arange(per_record) / rate).ravel()
-        return with_text_decoded(Contents(channels, rate, stamps, markers, notes))
-    first = float(starts[0]) if len(starts) else 0.0
-    markers = [replace(marker, onset=marker.onset - first) for marker in markers]
-    return with_text_decoded(Contents(channels, rate, None, markers, notes))
+    starts, markers = _annotations([blocks[place] for place in texts], notes)
+    contents = Contents(channels, rate, None, markers, notes, seams=biosemi_seams(signals, blocks, per_record))
+    # Some writers say EDF+C, for continuous, of records that are not.
+    is_discontinuous = head[193:197] == b"DF+D" or bool((np.diff(starts) > seconds + PAUSE_SECONDS).any())
+    if is_discontinuous and rate and len(starts) == len(blocks[0]):
+        contents.stamps = (starts[:, None] + np.arange(per_record) / rate).ravel()
+    elif len(starts):
+        contents.markers = [replace(marker, onset=marker.onset - float(starts[0])) for marker in markers]
+    if is_discontinuous and contents.stamps is None:
+        notes.append("It is marked as discontinuous, but does not say where its pauses are.")
+    return with_text_decoded(contents)
 
 
 def _number(raw: bytes) -> float:
@@ -77,17 +83,21 @@ def _signals(header: bytes, count: int, dtype: str) -> list[SignalHeader]:
     ]
 
 
-def _annotations(blocks: list[Bytes]) -> tuple[Floats, list[Marker]]:
+def _annotations(blocks: list[Bytes], notes: list[str]) -> tuple[Floats, list[Marker]]:
     """When each record starts, and the annotations. A record's first entry, with no text, gives its start."""
     starts, markers = [], []
+    damaged = 0
     for block in blocks:
         for record in block:
-            entries = filter(None, map(_ANNOTATION.match, record.tobytes().rstrip(b"\0").split(b"\0")))
-            for place, entry in enumerate(entries):
+            entries = [_ANNOTATION.match(entry) for entry in record.tobytes().rstrip(b"\0 ").split(b"\0") if entry]
+            damaged += entries.count(None)
+            for place, entry in enumerate(filter(None, entries)):
                 onset, texts = float(entry[1]), entry[3].split(b"\x14")
                 if block is blocks[0] and place == 0 and not texts[0]:
                     starts.append(onset)
                 duration = float(b"0" + (entry[2] or b""))
                 markers += [Marker(onset, header_text(text), duration) for text in texts if text]
             limits.check_markers(len(markers))
+    if damaged:
+        notes.append(f"Left out {damaged:,} annotation(s) that are damaged.")
     return np.array(starts), markers

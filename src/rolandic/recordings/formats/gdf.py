@@ -1,6 +1,8 @@
 """GDF 1.x and 2.x. MNE's reader fails on 2.5x, and misses the micro sign in 1.x."""
 
 import struct
+from bisect import bisect_right
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +35,9 @@ _TYPES = {
     279: INT24,
 }
 _UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}  # ISO 11073 codes
-_EVENT_ENDS = 0x8000
+# Event types, from BioSig's table. 0x7FFE, a new segment, is among the markers of `normalise/seams.py`.
+_NO_EVENT, _SPARSE_SAMPLE, _EVENT_ENDS = 0, 0x7FFF, 0x8000
+_TRIAL_START, _TRIAL_REJECTED = "768", "1023"
 _EVENT_NAMES_TAG = 1
 
 
@@ -119,14 +123,33 @@ def _events(table: bytes, version: float, rate: float, names: dict[int, str], no
     timed = table[0] & 2 and len(table) >= 8 + 12 * count
     samples = np.frombuffer(table, "<u4", count, 8 + 8 * count) if timed else np.zeros(count)
     durations = np.where(samples > 1, samples / rate, 0)
-    begun: dict[int, int] = {}
-    for place, kind in enumerate(kinds):
-        if kind < _EVENT_ENDS:
-            begun[kind] = place
-        elif (first := begun.pop(kind - _EVENT_ENDS, None)) is not None:
-            durations[first] = onsets[place] - onsets[first]
-    return [
-        Marker(onset, names.get(kind) or str(kind), duration)
-        for onset, kind, duration in zip(onsets, kinds, durations, strict=True)
-        if 0 < kind < _EVENT_ENDS
-    ]
+    return _markers(onsets.tolist(), kinds, durations.tolist(), names, notes)
+
+
+def _markers(
+    onsets: list[float], kinds: list[int], durations: list[float], names: dict[int, str], notes: list[str]
+) -> list[Marker]:
+    """A type with its top bit set ends the event of that type. Where none is open it is a code, as OpenViBE's are."""
+    markers: list[Marker] = []
+    open_events: dict[int, int] = {}
+    for onset, kind, duration in sorted(zip(onsets, kinds, durations, strict=True), key=lambda event: event[0]):
+        if (place := open_events.pop(kind - _EVENT_ENDS, None)) is not None:
+            markers[place] = replace(markers[place], duration=onset - markers[place].onset)
+        elif kind not in (_NO_EVENT, _SPARSE_SAMPLE):
+            if not duration:
+                open_events[kind] = len(markers)
+            markers.append(Marker(onset, names.get(kind) or str(kind), duration))
+    if empty := kinds.count(_NO_EVENT) + kinds.count(_SPARSE_SAMPLE):
+        notes.append(f"Left out {empty:,} event(s) that have no type, or hold a sample of another signal.")
+    return markers + _rejected_trials(markers)
+
+
+def _rejected_trials(markers: list[Marker]) -> list[Marker]:
+    """A bad span for each trial that is marked as rejected: as long as that mark, or else until the next trial."""
+    starts = [marker.onset for marker in markers if marker.code == _TRIAL_START]
+    spans = []
+    for mark in (marker for marker in markers if marker.code == _TRIAL_REJECTED):
+        following = bisect_right(starts, mark.onset)
+        end = starts[following] if following < len(starts) else markers[-1].onset + 1
+        spans.append(Marker(mark.onset, "BAD_rejected_trial", mark.duration or (end - mark.onset if starts else 0.0)))
+    return spans

@@ -4,6 +4,7 @@ That covers g.tec's files, the BCI competitions' and BNCI Horizon's, OpenViBE's 
 FieldTrip's structures. Runs in a cell array are joined, and so are trials in an array with three axes.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,11 +17,10 @@ from rolandic.recordings.formats.matlab_variables import Variable, read_variable
 from rolandic.recordings.formats.text.layouts import table_contents
 from rolandic.recordings.formats.text.table import Column, ParsedTable
 from rolandic.recordings.normalise import limits
-from rolandic.recordings.normalise.contents import Contents
+from rolandic.recordings.normalise.contents import Contents, Seam
 from rolandic.recordings.normalise.markers import normal_code
 from rolandic.recordings.normalise.patterns import seldom_changes
 from rolandic.recordings.normalise.roles import names_cues
-from rolandic.recordings.normalise.timeline import PAUSE_SECONDS
 from rolandic.recordings.normalise.units import microvolts_per
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker
@@ -40,11 +40,12 @@ _FEWEST_SAMPLES = 100
 
 @dataclass
 class _Run:
-    """One continuous piece of the file."""
+    """One run of the file."""
 
     samples: Floats  # (channels, samples)
     vectors: dict[str, Floats] = field(default_factory=dict)  # others with one value for each sample, by name
     cues: list[tuple[float, str, float]] = field(default_factory=list)  # place from 0, code, and seconds
+    pieces: Sequence[int] = (0,)  # where each stretch of continuous samples starts
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
@@ -70,11 +71,11 @@ def read(path: Path, options: ReadOptions) -> Contents:
     contents = table_contents(ParsedTable(f"Sampling rate: {rate}" if rate else "", columns, notes), options)
     contents.rate = rate or contents.rate
     known_rate = contents.rate or options.rate
-    if len(runs) > 1 and known_rate:
-        pauses = np.repeat(np.arange(len(runs)) * 2 * PAUSE_SECONDS, lengths)
-        contents.stamps = np.arange(samples.shape[1]) / (options.rate or known_rate) + pauses
-        notes.append(f"The {len(runs)} parts of {signals[0].name} were joined, with a pause between them.")
     starts = np.cumsum([0, *lengths[:-1]])
+    contents.seams += [Seam(int(start) + at) for start, run in zip(starts, runs, strict=True) for at in run.pieces]
+    if len(runs) > 1:
+        contents.stamps = None if known_rate else contents.stamps  # each part may count its own time
+        notes.append(f"The {len(runs)} parts of {signals[0].name} were joined, with a pause between them.")
     cues = [
         (start + at, code, seconds) for start, run in zip(starts, runs, strict=True) for at, code, seconds in run.cues
     ]
@@ -185,7 +186,7 @@ def _run(
 def _joined_trials(
     signal: Variable, beside: list[Variable], wanted: str | None, used: set[str], notes: list[str]
 ) -> _Run:
-    """Trials end to end, each with its label as a cue. The labels tell which axis counts the trials."""
+    """Trials in a row, each with its label as a cue. The labels tell which axis counts the trials."""
     shape = signal.value.shape
     labels = _codes_among([v for v in beside if v.value.ndim == 1 and shape.count(len(v.value)) == 1], wanted)
     if not labels:
@@ -199,10 +200,12 @@ def _joined_trials(
     samples = signal.value.transpose(channel_axis, trial_axis, sample_axis).reshape(shape[channel_axis], -1)
     used.add(labels[0].name)
     notes.append(
-        f"The {shape[trial_axis]} trials of {signal.name} were joined end to end, each with a cue at its start."
+        f"The {shape[trial_axis]} trials of {signal.name} were joined with pauses, each with a cue at its start."
     )
     codes = _code_texts(labels[0].value)
-    return _Run(samples.astype(np.float64), cues=[(n * shape[sample_axis], code, 0.0) for n, code in enumerate(codes)])
+    starts = range(0, samples.shape[1], shape[sample_axis])
+    cues = [(float(start), code, 0.0) for start, code in zip(starts, codes, strict=True)]
+    return _Run(samples.astype(np.float64), cues=cues, pieces=starts)
 
 
 def _codes_among(variables: list[Variable], wanted: str | None) -> list[Variable]:

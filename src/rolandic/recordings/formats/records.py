@@ -12,8 +12,10 @@ from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 from rolandic.files.text import decode_fields
 from rolandic.recordings.normalise import limits
-from rolandic.recordings.normalise.contents import Contents, RawChannel
-from rolandic.recordings.normalise.roles import described_as_eeg, names_cues
+from rolandic.recordings.normalise.contents import Contents, RawChannel, Seam
+from rolandic.recordings.normalise.patterns import are_codes, seldom_changes
+from rolandic.recordings.normalise.roles import described_as_eeg, may_hold_cues, names_cues
+from rolandic.recordings.normalise.seams import biosemi_status
 
 INT24 = "int24"
 Bytes = NDArray[np.uint8]
@@ -61,16 +63,37 @@ def _digital(signal: SignalHeader, raw: Bytes) -> NDArray[np.generic]:
 
 def _values(signal: SignalHeader, raw: Bytes) -> Floats:
     digital = _digital(signal, raw).astype(np.float64)
-    if signal.dtype == INT24 and signal.label.casefold() == "status":
-        # BioSemi keeps the amplifier's state above bit 15, and unwired trigger lines 9 to 16 stay high.
-        codes = digital.astype(np.int64) & 0xFFFF
-        return (codes & 0xFF if (codes >= 0xFF00).all() else codes).astype(np.float64)
+    if _is_biosemi_status(signal):
+        return biosemi_status(digital)[0]
     (low, high), (digital_low, digital_high) = signal.physical, signal.digital
     if digital_high == digital_low or high == low:
         return digital
     gain = (high - low) / (digital_high - digital_low)
     values = (digital - digital_low) * gain + low
-    return np.round(values) if names_cues(signal.label) else values
+    return np.round(values) if names_cues(signal.label) or _are_rescaled_codes(values, gain) else values
+
+
+def _are_rescaled_codes(values: Floats, gain: float) -> bool:
+    """Whether it moves in a few steps, each as near to a whole number as the file's resolution allows."""
+    if not seldom_changes(values):
+        return False
+    levels = np.unique(values)
+    codes = np.round(levels)
+    return len(set(codes)) == len(levels) > 1 and bool(np.abs(levels - codes).max() <= abs(gain))
+
+
+def _is_biosemi_status(signal: SignalHeader) -> bool:
+    return signal.dtype == INT24 and signal.label.casefold() == "status"
+
+
+def biosemi_seams(signals: list[SignalHeader], blocks: list[Bytes], per_record: int) -> list[Seam]:
+    """The pauses that a BDF's status channel marks."""
+    return [
+        Seam(seam.sample * per_record // signal.per_record)
+        for signal, raw in zip(signals, blocks, strict=True)
+        if _is_biosemi_status(signal) and signal.per_record
+        for seam in biosemi_status(_digital(signal, raw).astype(np.float64))[1]
+    ]
 
 
 def to_channels(signals: list[SignalHeader], blocks: list[Bytes], notes: list[str]) -> tuple[list[RawChannel], int]:
@@ -85,7 +108,7 @@ def to_channels(signals: list[SignalHeader], blocks: list[Bytes], notes: list[st
     for number, (signal, raw) in enumerate(zip(signals, blocks, strict=True), 1):
         if signal.per_record == per_record:
             channels.append(RawChannel(_values(signal, raw), signal.label, signal.unit, number=number))
-        elif signal.per_record and names_cues(signal.label):
+        elif signal.per_record and _holds_codes(signal, raw):
             codes = _resample_codes(_values(signal, raw), len(raw) * per_record)
             channels.append(RawChannel(codes, signal.label, number=number))
         elif signal.per_record:
@@ -93,6 +116,13 @@ def to_channels(signals: list[SignalHeader], blocks: list[Bytes], notes: list[st
     if others:
         notes.append(f"At another rate than the EEG, so left out: {short_list(others)}.")
     return channels, per_record
+
+
+def _holds_codes(signal: SignalHeader, raw: Bytes) -> bool:
+    if names_cues(signal.label):
+        return True
+    channel = RawChannel(_values(signal, raw), signal.label, signal.unit)
+    return may_hold_cues(channel) and are_codes(channel.values) and bool(np.ptp(channel.values))
 
 
 def _resample_codes(codes: Floats, count: int) -> Floats:

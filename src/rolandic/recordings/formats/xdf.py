@@ -13,12 +13,15 @@ from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 from rolandic.files.text import decode_fields
 from rolandic.recordings.formats.xdf_chunks import MAGIC, XdfStream, scan
-from rolandic.recordings.formats.xdf_clocks import synchronised_stamps
+from rolandic.recordings.formats.xdf_clocks import marker_ticks, synchronised_stamps
 from rolandic.recordings.normalise import limits
 from rolandic.recordings.normalise.contents import Contents, RawChannel
-from rolandic.recordings.normalise.markers import held_markers, parse_marker, split_codes, trigger_markers
+from rolandic.recordings.normalise.description import described_channels
+from rolandic.recordings.normalise.markers import parse_marker, split_codes
 from rolandic.recordings.normalise.patterns import seldom_changes
 from rolandic.recordings.normalise.roles import names_cues
+from rolandic.recordings.normalise.timeline import ticks_per_second
+from rolandic.recordings.normalise.triggers import held_markers, joined_lines, trigger_markers
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker
 from rolandic.recordings.xdf_writer import DECISIONS_TYPE, VERSION
@@ -42,11 +45,16 @@ def read(path: Path, options: ReadOptions) -> Contents:
     version = eeg.text("desc/rolandic/version")
     if version and int(version) > VERSION:
         raise RolandicError("a newer Rolandic wrote it. Upgrade Rolandic to read it.")
-    stamps = synchronised_stamps(data, eeg, notes)
+    stamps = eeg.stamps(data)
+    ticks = ticks_per_second(stamps, options.rate or eeg.rate or None)
+    stamps = synchronised_stamps(eeg, stamps, ticks, notes)
     markers: list[Marker] = []
     for stream in of_markers:
         if stream is not eeg:
-            markers += _on_clock(_markers(data, stream, notes), stamps, stream, notes)
+            limits.check_shape(stream.width, stream.samples)
+            own = stream.stamps(data)
+            own = synchronised_stamps(stream, own, marker_ticks(stream, own, stamps, ticks), notes)
+            markers += _on_clock(_markers(data, stream, own, notes), stamps, stream, notes)
     if unused := [s for s in streams if s.samples and s not in (eeg, *of_markers) and not _holds_decisions(s)]:
         notes.append(f"Neither the EEG nor markers, so left out: stream {_listing(unused)} (--stream chooses the EEG).")
     if empty := [s for s in streams if not s.samples and not version]:
@@ -115,16 +123,7 @@ def _eeg_stream(streams: list[XdfStream], of_markers: list[XdfStream]) -> XdfStr
 
 
 def _channels(data: bytes, stream: XdfStream) -> list[RawChannel]:
-    described = [
-        [(channel.findtext(key) or "").strip() for key in ("label", "unit", "type", "name")]
-        for channel in stream.info.findall("desc/channels/channel")
-    ]
-    described += [["", "", "", ""]] * (stream.width - len(described))
-    rows = stream.numbers(data).T.astype(np.float64, order="C")
-    return [
-        RawChannel(values, label or name, unit, kind)
-        for values, (label, unit, kind, name) in zip(rows, described, strict=False)
-    ]
+    return described_channels(stream.info, stream.numbers(data).T.astype(np.float64, order="C"))
 
 
 def _holds_decisions(stream: XdfStream) -> bool:
@@ -143,15 +142,15 @@ def _holds_markers(data: bytes, stream: XdfStream) -> bool:
     return not stream.rate or all(seldom_changes(values) for values in stream.numbers(data).T)
 
 
-def _markers(data: bytes, stream: XdfStream, notes: list[str]) -> list[Marker]:
-    """Those of every channel of the stream."""
-    limits.check_shape(stream.width, stream.samples)
-    stamps = synchronised_stamps(data, stream, notes)
+def _markers(data: bytes, stream: XdfStream, stamps: Floats, notes: list[str]) -> list[Marker]:
+    """The markers of every channel of the stream."""
     # Some programs state a rate, and yet send only their events.
     is_sampled = stream.rate > 0 and stream.samples > 0.5 * stream.rate * np.ptp(stamps) > 0
     if stream.format != "string" and is_sampled:
         channels = [replace(c, label=c.label or stream.text("name")) for c in _channels(data, stream)]
-        return [marker for channel in channels for marker in trigger_markers(channel, stamps, notes)]
+        return [
+            marker for channel in joined_lines(channels, notes) for marker in trigger_markers(channel, stamps, notes)
+        ]
     if not is_sampled:
         limits.check_markers(stream.samples * stream.width)
     if stream.format != "string":

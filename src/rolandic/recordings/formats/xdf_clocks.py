@@ -9,6 +9,7 @@ import pyxdf
 
 from rolandic.dsp.arrays import Floats
 from rolandic.recordings.formats import xdf_chunks as xdf
+from rolandic.recordings.normalise.timeline import TICKS, name_ticks
 
 # Successive clock offsets differ by well under this many seconds, unless a clock was reset.
 _LARGEST_OFFSET_STEP = 0.1
@@ -16,9 +17,27 @@ _LARGEST_OFFSET_STEP = 0.1
 _LONGEST_WAIT = 10.0
 
 
-def synchronised_stamps(data: bytes, stream: xdf.XdfStream, notes: list[str]) -> Floats:
-    """The stream's stamps with its clock offsets applied. They are not smoothed, which would hide lost samples."""
-    stamps, offsets = stream.stamps(data), stream.clock_offsets
+def marker_ticks(stream: xdf.XdfStream, stamps: Floats, eeg_times: Floats, eeg_ticks: float) -> float:
+    """How many of a marker stream's `stamps` make a second: the unit that puts most of them within the EEG."""
+    first, last = np.nanmin(eeg_times), np.nanmax(eeg_times)
+    offset = stream.clock_offsets[0][1] if stream.clock_offsets else 0.0
+
+    def inside(ticks: float) -> int:
+        times = stamps / ticks + offset
+        # Too small a unit squeezes all the markers of another clock into a moment, which may lie within the EEG.
+        if ticks not in (1, eeg_ticks) and not np.ptp(times) > max(1.0, 0.01 * (last - first)):
+            return 0
+        return int(np.count_nonzero((first - 1 <= times) & (times <= last + 1)))
+
+    return max(sorted({*TICKS, eeg_ticks}), key=inside)
+
+
+def synchronised_stamps(stream: xdf.XdfStream, stamps: Floats, ticks: float, notes: list[str]) -> Floats:
+    """The stream's `stamps` in seconds, with its clock offsets applied. Smoothing them would hide lost samples."""
+    if ticks != 1:
+        notes.append(f"The timestamps of '{stream.text('name')}' count {name_ticks(ticks)}, and were converted.")
+        stamps = stamps / ticks
+    offsets = stream.clock_offsets
     if _last_is_corrupt(offsets, stamps):
         offsets = offsets[:-1]
         notes.append(f"The last clock offset of '{stream.text('name')}' is corrupt, and was left out.")

@@ -5,19 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from rolandic.dsp.arrays import Floats
+from rolandic.dsp.arrays import Bools, Floats
 from rolandic.errors import RolandicError
 from rolandic.files.printable import printable
 from rolandic.recordings.normalise import limits, unicorn
 from rolandic.recordings.normalise.channels import channel_names, listed, pick, renamed
-from rolandic.recordings.normalise.contents import Contents, RawChannel
+from rolandic.recordings.normalise.contents import Contents, RawChannel, Seam
 from rolandic.recordings.normalise.lost_samples import made_up_samples, rows_of_zeros, without_lost
-from rolandic.recordings.normalise.markers import normal_code, trigger_markers
+from rolandic.recordings.normalise.markers import normal_code
 from rolandic.recordings.normalise.roles import ChannelRoles, assign_roles
+from rolandic.recordings.normalise.seams import marked_seams, not_acquired, open_seams
 from rolandic.recordings.normalise.timeline import fill_stamps, inferred_rate, join_resets, lump_seconds, measured_rate
+from rolandic.recordings.normalise.triggers import joined_lines, trigger_markers
 from rolandic.recordings.normalise.units import scale_to_microvolts
 from rolandic.recordings.options import ReadOptions
-from rolandic.recordings.recording import Marker, Recording
+from rolandic.recordings.recording import Marker, Recording, is_bad_span
 
 RATE_TOLERANCE = 0.03  # an amplifier's crystal is well within this share of its nominal rate
 
@@ -45,20 +47,23 @@ def assemble(name: str, contents: Contents, options: ReadOptions, events: list[M
         _add_unicorn_facts(contents, roles, options.rate)
     notes, channels = contents.notes, contents.channels
     rate = _rate(contents.rate, options.rate, contents.stamps, measured, notes)
-    times, markers = _timeline(contents, contents.stamps, rate, notes)
+    times, own_markers, seams = _timeline(contents, contents.stamps, rate, notes)
 
     eeg, triggers = _eeg_and_triggers(channels, roles, options, notes)
-    held = [marker for channel in triggers for marker in trigger_markers(channel, times, notes)]
-    markers = held if options.label_column else markers + _not_among(held, markers, rate)
+    held = [marker for channel in joined_lines(triggers, notes) for marker in trigger_markers(channel, times, notes)]
+    marked, own_markers = marked_seams(own_markers, times, rate)
+    markers = _chosen_markers(own_markers, held, events, options, rate, notes)
+    listed_seams, markers = marked_seams(markers, times, rate) if events else ([], markers)
+    filled = not_acquired(markers, times, rate)
+    times, markers = open_seams(times, markers, seams + marked + listed_seams, rate, notes)
+
     signal = np.array([channel.values for channel in eeg], dtype=np.float64)
     if not contents.verbatim:
-        signal, times = _drop_lost_samples(signal, times, rate, channels, roles, notes)
-    notes += scale_to_microvolts(signal, rate, [channel.unit for channel in eeg], options.unit, contents.verbatim)
+        signal, times = _drop_lost_samples(signal, times, rate, channels, roles, filled, notes)
+    notes += scale_to_microvolts(signal, rate, eeg, options.unit, contents.verbatim)
     if missing := np.count_nonzero(~np.isfinite(signal).all(axis=0)):
         notes.append(f"{missing:,} sample(s) have missing or infinite values.")
-    if events is not None and markers:
-        notes.append(f"The events file replaces the recording's own {len(markers):,} marker(s).")
-    cues = _tidy(markers if events is None else events, times, notes)
+    cues = _tidy(markers, times, notes)
     if start := float(times[0]):  # the first rows were no samples
         times, cues = times - start, tuple(replace(cue, onset=cue.onset - start) for cue in cues)
     return Recording(name, signal, rate, channel_names(eeg), times, cues, tuple(map(printable, notes)), contents.rail)
@@ -96,15 +101,40 @@ def _rate(
     return float(rate)
 
 
-def _timeline(contents: Contents, stamps: Floats | None, rate: float, notes: list[str]) -> tuple[Floats, list[Marker]]:
+def _timeline(
+    contents: Contents, stamps: Floats | None, rate: float, notes: list[str]
+) -> tuple[Floats, list[Marker], list[Seam]]:
+    """The samples' times from 0, the file's markers on that clock, and the seams that are still to be opened."""
     if stamps is None:
         # Onsets were worked out with the stated rate, and must stay on their samples if that is overruled.
         ratio = (contents.rate or rate) / rate
         markers = [Marker(m.onset * ratio, m.code, m.duration * ratio) for m in contents.markers]
-        return np.arange(len(contents.channels[0].values)) / rate, markers
-    stamps, markers, joined = join_resets(stamps, contents.markers, rate)
-    notes += joined
-    return stamps - stamps[0], [replace(marker, onset=marker.onset - float(stamps[0])) for marker in markers]
+        return np.arange(len(contents.channels[0].values)) / rate, markers, contents.seams
+    stamps, markers, resets = join_resets(stamps, contents.markers, rate, notes)
+    markers = [replace(marker, onset=marker.onset - float(stamps[0])) for marker in markers]
+    return stamps - stamps[0], markers, contents.seams + resets
+
+
+def _chosen_markers(
+    own: list[Marker],
+    held: list[Marker],
+    events: list[Marker] | None,
+    options: ReadOptions,
+    rate: float,
+    notes: list[str],
+) -> list[Marker]:
+    """The file's `own` markers with those `held` in its triggers, unless the user chose others. Bad spans stay."""
+    bad_spans = [marker for marker in own if is_bad_span(marker)]
+    others = len(own) - len(bad_spans)
+    if events is not None:
+        if replaced := others + len(_not_among(held, own, rate)):
+            notes.append(f"The events file replaces the recording's own {replaced:,} marker(s).")
+        return events + _not_among(bad_spans, events, rate)
+    if options.label_column:
+        if others:
+            notes.append(f"--label-column replaces the recording's own {others:,} marker(s).")
+        return held + bad_spans
+    return own + _not_among(held, own, rate)
 
 
 def _not_among(held: list[Marker], markers: list[Marker], rate: float) -> list[Marker]:
@@ -134,19 +164,42 @@ def _eeg_and_triggers(
             raise RolandicError(f"none of its channels ({listed(others)}) looks like EEG. Choose them with --columns.")
         if others:
             notes.append(f"Not EEG, so left out: {listed(others)} (--columns overrides).")
-    return eeg if options.channels is None else renamed(eeg, options.channels), triggers
+    if roles.maybe_cues and not options.label_column:
+        doubtful = listed([channels[place] for place in roles.maybe_cues])
+        notes.append(f"The cues could be in {doubtful}. Choose one with --label-column.")
+    eeg = eeg if options.channels is None else renamed(eeg, options.channels)
+    return _without_bad(eeg, bool(options.columns), notes), triggers
+
+
+def _without_bad(eeg: list[RawChannel], were_chosen: bool, notes: list[str]) -> list[RawChannel]:
+    bad = [channel for channel in eeg if channel.is_bad]
+    if not bad or were_chosen:
+        return eeg
+    if len(bad) == len(eeg):
+        raise RolandicError("all its EEG channels are marked bad. Choose some all the same with --columns.")
+    notes.append(f"Marked bad, so left out: {listed(bad)} (--columns overrides).")
+    return [channel for channel in eeg if not channel.is_bad]
 
 
 def _drop_lost_samples(
-    signal: Floats, times: Floats, rate: float, channels: list[RawChannel], roles: ChannelRoles, notes: list[str]
+    signal: Floats,
+    times: Floats,
+    rate: float,
+    channels: list[RawChannel],
+    roles: ChannelRoles,
+    filled: Bools,
+    notes: list[str],
 ) -> tuple[Floats, Floats]:
+    """Take out the samples that are copies or zeros, and those that were `filled` in for a pause."""
     validity = None if roles.validity is None else channels[roles.validity].values
     validity = validity if validity is not None and validity.any() else None
     # Two equal samples in a row prove nothing on the few channels that the user may have chosen.
     repeats_tell = roles.is_unicorn and validity is None
     eeg = np.array([channels[place].values for place in roles.eeg]) if repeats_tell else signal
     made_up = made_up_samples(eeg, validity, unicorn.RAIL if repeats_tell else None)
-    zeros = rows_of_zeros(signal) & ~made_up
+    zeros = rows_of_zeros(signal) & ~made_up & ~filled
+    if filled.any():
+        notes.append(f"{filled.sum():,} sample(s) are marked as not acquired, and were left out.")
     if made_up.any():
         notes.append(
             f"{made_up.sum():,} sample(s), {made_up.mean():.1%} of all, were lost on the way from the amplifier, "
@@ -154,7 +207,7 @@ def _drop_lost_samples(
         )
     if zeros.any():
         notes.append(f"In {zeros.sum():,} row(s) every EEG channel is zero. Those count as missing samples.")
-    lost = made_up | zeros
+    lost = made_up | zeros | filled
     if lost.all():
         raise RolandicError("it holds no valid samples. Choose another recording.")
     return without_lost(signal, times, lost, rate) if lost.any() else (signal, times)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from rolandic.channels.labels import label_key, numbered_labels, short_list
+from rolandic.channels.labels import UNUSED, label_key, names_for_rows, numbered_labels, short_list
 from rolandic.errors import RolandicError
 from rolandic.recordings.normalise.contents import RawChannel
 
@@ -47,14 +47,18 @@ def pick(channels: Sequence[RawChannel], wanted: Sequence[str], option: str) -> 
 
 
 def renamed(channels: Sequence[RawChannel], given: Sequence[str]) -> list[RawChannel]:
-    """As for a live source, the name `-` leaves a channel out."""
-    names = [name for name in given if name != "-"]
+    """As for a live source, the name `-` leaves a channel out. Channels that are marked bad need no name."""
+    if len(given) == len(good := [channel for channel in channels if not channel.is_bad]):
+        channels = good
+    elif len(given) > len(channels):
+        given = names_for_rows(given, [(channel.number or 0) - 1 for channel in channels])
+    names = [name for name in given if name != UNUSED]
     if len(given) != len(channels) or not names or len({label_key(name) for name in names}) != len(names):
         raise RolandicError(
             f"it has {len(channels)} EEG channels, so --channels needs {len(channels)} different names, "
             f"not {short_list(given)}. Write - for each channel to leave out."
         )
-    return [replace(channel, label=name) for channel, name in zip(channels, given, strict=True) if name != "-"]
+    return [replace(channel, label=name) for channel, name in zip(channels, given, strict=True) if name != UNUSED]
 
 
 def channel_names(channels: Sequence[RawChannel]) -> tuple[str, ...]:

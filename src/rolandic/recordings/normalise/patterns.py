@@ -12,6 +12,7 @@ from rolandic.dsp.arrays import Floats
 # A pattern shows within this many samples, so a long file takes no longer to judge.
 ENOUGH_SAMPLES = 5000
 _UNIX_TIME_FROM = 1e9  # seconds: September 2001
+_MOST_CODES = 256
 _LARGEST_ACCELERATION = 16.0  # g: the widest range of the sensors in headsets
 
 
@@ -49,12 +50,23 @@ def seldom_changes(values: Floats) -> bool:
     )
 
 
+def whole_codes(values: Floats) -> Floats | None:
+    """The values as whole numbers, if that is what they are but for rounding, or for being converted to volts."""
+    for scale in (1.0, 1e6):
+        codes = np.round(values * scale)
+        if np.allclose(values * scale, codes, rtol=0, atol=1e-3) and (codes.any() or not values.any()):
+            return codes
+    return None
+
+
 def are_codes(values: Floats) -> bool:
     """Whether it holds a few whole numbers that seldom change, as a trigger does. A constant counts too."""
     if not seldom_changes(values):
         return False
-    codes = np.unique(np.nan_to_num(values))
-    return len(codes) <= 64 and bool(np.all((codes == np.round(codes)) & (codes >= -1) & (codes < 65_536)))
+    levels = np.unique(np.nan_to_num(values))
+    codes = whole_codes(levels) if 0 < len(levels) <= _MOST_CODES else None
+    # A constant beyond 16 bits is an electrode at its rail, and so is a swing that large.
+    return codes is not None and bool(np.ptp(codes) < 2**16 and (len(codes) > 1 or -1 <= codes[0] < 2**16))
 
 
 def is_accelerometer(axes: Sequence[Floats]) -> bool:

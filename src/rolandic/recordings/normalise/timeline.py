@@ -5,11 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from rolandic.dsp.arrays import Floats, Ints
+from rolandic.recordings.normalise.contents import Seam
 from rolandic.recordings.recording import Marker
 
 # Stamps of samples that arrive in lumps step back by less than this many seconds.
 RESET_SECONDS = 1.0
 PAUSE_SECONDS = 2.0
+TICKS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
+_FEWEST_STAMPS, _STAMPS_FOR_UNIT = 8, 50_000
+_TYPICAL_RATE = 250.0
 _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048, 2400, 4800)
 
 
@@ -51,6 +55,25 @@ def inferred_rate(stamps: Floats) -> float | None:
     return next((float(usual) for usual in _USUAL_RATES if abs(rate / usual - 1) < 0.005), float(f"{rate:.5g}"))
 
 
+def ticks_per_second(stamps: Floats, rate: float | None) -> float:
+    """1 for stamps in seconds, 1000 for milliseconds, and so on, going by how far they advance with each sample."""
+    stamps = stamps[np.isfinite(stamps)][:_STAMPS_FOR_UNIT]
+    if len(stamps) < _FEWEST_STAMPS:
+        return 1.0
+    # Over two seconds where there are that many, since stamps may come in lumps.
+    lag = min(round(2 * (rate or _TYPICAL_RATE)) or 1, len(stamps) // 2)
+    step = float(np.median(stamps[lag:] - stamps[:-lag])) / lag
+    if not rate:
+        return next((ticks for ticks in TICKS if 50 <= ticks / max(step, 1e-12) < 50_000), 1.0)
+    if step == 1 and rate >= 50:  # they count samples
+        return rate
+    return next((ticks for ticks in TICKS if 0.5 < step * rate / ticks < 2), 1.0)
+
+
+def name_ticks(ticks: float) -> str:
+    return TICKS.get(ticks, "samples")
+
+
 def fill_stamps(stamps: Floats) -> Floats | None:
     """Interpolate missing stamps. None if the stamps tell no time at all."""
     known = np.flatnonzero(np.abs(stamps) < 1e12)
@@ -59,8 +82,10 @@ def fill_stamps(stamps: Floats) -> Floats | None:
     return stamps if len(known) == len(stamps) else np.interp(np.arange(len(stamps)), known, stamps[known])
 
 
-def join_resets(stamps: Floats, markers: list[Marker], rate: float) -> tuple[Floats, list[Marker], list[str]]:
-    """Make time run on where the clock was set back, and move each marker with its own segment of EEG."""
+def join_resets(
+    stamps: Floats, markers: list[Marker], rate: float, notes: list[str]
+) -> tuple[Floats, list[Marker], list[Seam]]:
+    """Make time run on where the clock was set back, which is a seam. Each marker moves with its segment of EEG."""
     steps = np.diff(stamps)
     resets = np.flatnonzero(steps < -RESET_SECONDS) + 1
     if not len(resets):
@@ -79,7 +104,8 @@ def join_resets(stamps: Floats, markers: list[Marker], rate: float) -> tuple[Flo
             fits = np.array([segment])
         if len(fits) == 1:
             moved.append(replace(marker, onset=marker.onset + float(shifts[fits[0]])))
-    note = f"The clock was set back {len(resets)} time(s); the segments were joined end to end."
+    note = f"The clock was set back {len(resets)} time(s), as where runs were joined."
     if lost := len(markers) - len(moved):
         note += f" Left out {lost} marker(s) that fit no single segment."
-    return stamps + np.repeat(shifts, lasts - firsts + 1), moved, [note]
+    notes.append(note)
+    return stamps + np.repeat(shifts, lasts - firsts + 1), moved, list(map(Seam, resets.tolist()))

@@ -5,7 +5,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rolandic.channels.labels import are_electrode_names, label_key, match_channels, short_list
+from rolandic.channels.labels import (
+    absent_labels,
+    can_match_by_label,
+    label_key,
+    match_channels,
+    names_eye_or_muscle,
+    short_list,
+)
 from rolandic.channels.positions import position
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
@@ -15,18 +22,25 @@ Say = Callable[[str], None]
 FURTHEST_SUBSTITUTE = 0.5  # on the head map, where 10-20 neighbours are 0.4 apart
 
 
+def keep_quiet(note: str) -> None:
+    """The `Say` for what has been said already."""
+
+
 def live_channels(recordings: Sequence[Recording], say: Say) -> tuple[str, ...]:
     """The first recording's channels that are in every recording, and carry a signal there."""
     layout = recordings[0].channels
     kept = list(layout)
+    if 0 < len(leads := [label for label in kept if names_eye_or_muscle(label)]) < len(kept):
+        say(f"Left out, named as leads for the eyes, a muscle or the heart: {short_list(leads, 64)}.")
+        kept = [label for label in kept if label not in leads]
     for recording in recordings:
-        if are_electrode_names(layout) and are_electrode_names(recording.channels):
-            offered = {label_key(label) for label in recording.channels}
-            absent = [label for label in kept if label_key(label) not in offered]
+        if can_match_by_label(layout, recording.channels):
+            absent = absent_labels(kept, recording.channels)
             if 0 < len(absent) <= len(kept) / 4:
                 say(f"Left out, not in {recording.name}: {short_list(absent, 64)}.")
                 kept = [label for label in kept if label not in absent]
-        rows = match_channels(layout, kept, recording.channels, recording.name)
+        is_alike = recording.channels == layout
+        rows = match_channels(layout, kept, recording.channels, recording.name, keep_quiet if is_alike else say)
         problems = {label: _problem(recording.signal[row], recording) for label, row in zip(kept, rows, strict=True)}
         for problem in sorted(set(problems.values()) - {""}):
             named = [label for label in kept if problems[label] == problem]

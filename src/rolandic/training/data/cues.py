@@ -1,14 +1,16 @@
 """Which markers are which class, and the trials that they make."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from rolandic.channels.labels import short_list
 from rolandic.decoding.parts import REST
 from rolandic.errors import RolandicError
 from rolandic.recordings.normalise.markers import normal_code
-from rolandic.recordings.recording import Marker, Recording
+from rolandic.recordings.recording import Marker, Recording, is_bad_span
+from rolandic.training.data.channel_choice import Say, keep_quiet
 
 FEWEST_TRIALS = 5  # of each class: one for each fold
 FEWEST_TOP_UP_TRIALS = 3
@@ -29,12 +31,13 @@ class CueSpec:
     seconds: float | None = None  # for markers that have no length
 
     @classmethod
-    def of(cls, classes: Mapping[str, Codes] | None, rest: Codes | None, seconds: float | None) -> "CueSpec":
+    def of(cls, classes: Mapping[Any, Codes] | None, rest: Codes | None, seconds: float | None) -> "CueSpec":
         """From the arguments of `calibrate`."""
         if classes is not None and not isinstance(classes, Mapping):
             raise RolandicError('classes must map each name to its marker, as in {"left": "T1", "right": "T2"}.')
         names: dict[str, str] = {}
-        for name, codes in (classes or {}).items():
+        for key, codes in (classes or {}).items():
+            name = str(key)
             for code in _normal_codes(codes):
                 if not name or not code:
                     raise RolandicError("--classes has an empty name or code. Write it as left=T1,right=T2.")
@@ -47,7 +50,7 @@ class CueSpec:
             raise RolandicError(f"The code {taken[0]} is both --rest and the class {names[taken[0]]}. Use it once.")
         if seconds is not None and not SHORTEST_CUE <= seconds <= 3600:
             raise RolandicError(f"--cue-seconds must be from {SHORTEST_CUE:g} to 3600, not {seconds:g}.")
-        return cls(names, resting, seconds)
+        return cls(names, resting, None if seconds is None else float(seconds))
 
     @classmethod
     def parse(cls, classes: str | None, rest: str | None, seconds: float | None) -> "CueSpec":
@@ -70,7 +73,8 @@ def parse_codes(text: str | None) -> list[str]:
 
 
 def _normal_codes(codes: Codes) -> list[str]:
-    return [normal_code(str(code)) for code in (codes if isinstance(codes, list | tuple | set) else [codes])]
+    listed = codes if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
+    return [normal_code(str(code)) for code in listed]
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,9 @@ class Trial:
     label: int
 
 
-def find_trials(recordings: Sequence[Recording], spec: CueSpec) -> tuple[tuple[str, ...], list[Trial]]:
+def find_trials(
+    recordings: Sequence[Recording], spec: CueSpec, say: Say = keep_quiet
+) -> tuple[tuple[str, ...], list[Trial]]:
     """The classes, with rest last if there is any, and the trials in order."""
     names = class_of_code(recordings, spec)
     classes = tuple(sorted(dict.fromkeys(names.values()), key=lambda name: name == REST))
@@ -91,29 +97,52 @@ def find_trials(recordings: Sequence[Recording], spec: CueSpec) -> tuple[tuple[s
             f"{short_list(classes) or 'none'}. "
             f"Name them as in --classes left=T1,right=T2 --rest T0. {describe_codes(recordings)}"
         )
-    trials = list_trials(recordings, spec, names, classes)
+    trials = list_trials(recordings, spec, names, classes, say)
     check_counts([trial.label for trial in trials], classes, FEWEST_TRIALS)
     return classes, trials
 
 
 def list_trials(
-    recordings: Sequence[Recording], spec: CueSpec, names: Mapping[str, str], classes: Sequence[str]
+    recordings: Sequence[Recording], spec: CueSpec, names: Mapping[str, str], classes: Sequence[str], say: Say
 ) -> list[Trial]:
-    """The trials of the markers whose codes are in `names`, each ended by the next cue at the latest."""
+    """The trials of the markers whose codes are in `names`. `say` is told of each cue that makes none."""
     trials = []
     for index, recording in enumerate(recordings):
         cues = sorted({m for m in recording.markers if m.code in names}, key=lambda m: (m.onset, m.code))
-        if spec.seconds is None and any(cue.duration >= SHORTEST_MARKED for cue in cues):
-            cues = [cue for cue in cues if not 0 < cue.duration < SHORTEST_MARKED]  # cut short by the file's end
-        ends = [cue.onset for cue in cues[1:]] + [recording.times[-1] + 1 / recording.rate]
-        for cue, end in zip(cues, ends, strict=False):
-            length = min(_length(cue, spec, recording), end - cue.onset)
-            if length < SHORTEST_CUE or cue.onset < -SHORTEST_CUE:
-                continue
-            pieces = int(-(-length // LONGEST_TRIAL)) if names[cue.code] == REST else 1
-            label, each = classes.index(names[cue.code]), length / pieces
-            trials += [Trial(index, cue.onset + piece * each, each, label) for piece in range(pieces)]
+        timed = _with_lengths(cues, spec, recording)
+        if lost := len(cues) - len(timed):
+            say(f"Left out {lost} cue(s) of {recording.name} that the next cue or the recording's ends cut too short.")
+        own = []
+        for cue in timed:
+            pieces = int(-(-cue.duration // LONGEST_TRIAL)) if names[cue.code] == REST else 1
+            label, each = classes.index(names[cue.code]), cue.duration / pieces
+            own += [Trial(index, cue.onset + piece * each, each, label) for piece in range(pieces)]
+        bad_spans = [marker for marker in recording.markers if is_bad_span(marker) and marker.code not in names]
+        good = [trial for trial in own if not any(_overlaps(trial, span, recording.rate) for span in bad_spans)]
+        if rejected := len(own) - len(good):
+            say(f"Left out {rejected} trial(s) of {recording.name} that overlap a span marked as bad.")
+        trials += good
     return trials
+
+
+def _with_lengths(cues: list[Marker], spec: CueSpec, recording: Recording) -> list[Marker]:
+    """The cues that last long enough, each ended by the next at the latest."""
+    if spec.seconds is None and any(cue.duration >= SHORTEST_MARKED for cue in cues):
+        cues = [cue for cue in cues if not 0 < cue.duration < SHORTEST_MARKED]  # cut short by the file's end
+    ends = [cue.onset for cue in cues[1:]] + [recording.times[-1] + 1 / recording.rate]
+    timed = [
+        Marker(cue.onset, cue.code, min(_length(cue, spec, recording), end - cue.onset))
+        for cue, end in zip(cues, ends, strict=False)
+    ]
+    return [cue for cue in timed if cue.duration >= SHORTEST_CUE and cue.onset >= -SHORTEST_CUE]
+
+
+def _overlaps(trial: Trial, span: Marker, rate: float) -> bool:
+    slack = 0.5 / rate  # spans that only touch do not overlap
+    return (
+        span.onset < trial.onset + trial.duration - slack
+        and span.onset + max(span.duration, 2 * slack) > trial.onset + slack
+    )
 
 
 def check_counts(

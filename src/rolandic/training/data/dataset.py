@@ -159,7 +159,7 @@ def _check_scales(dataset: Dataset) -> None:
         high, low = max(levels, key=levels.__getitem__), min(levels, key=levels.__getitem__)
         raise RolandicError(
             f"The EEG of {high} is about {levels[high]:.2g} µV and that of {low} {levels[low]:.2g} µV. "
-            "One has the wrong unit: convert it, or leave it out."
+            "One has the wrong unit, or holds raw counts: convert it (see --unit), or leave it out."
         )
     if faint := next((name for name, level in levels.items() if level < _LEAST_EEG), None):
         raise RolandicError(

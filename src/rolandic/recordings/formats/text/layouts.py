@@ -6,7 +6,7 @@ from rolandic.files.text import decode_text
 from rolandic.recordings.formats.text import brainflow_csv, cyton_card, openbci_text, plain_table
 from rolandic.recordings.formats.text.table import ParsedTable, read_table
 from rolandic.recordings.normalise import limits
-from rolandic.recordings.normalise.contents import Contents
+from rolandic.recordings.normalise.contents import Contents, Seam
 from rolandic.recordings.options import ReadOptions
 
 LAYOUTS = (openbci_text.contents, brainflow_csv.contents)
@@ -19,10 +19,13 @@ def read(path: Path, options: ReadOptions) -> Contents:
     if cyton_card.recognises(text):
         return cyton_card.contents(text, options)
     table = read_table(text, options.columns is not None, notes)
-    if len(table.columns[0].values) < 2:
+    if (rows := len(table.columns[0].values)) < 2:
         raise ValueError("it has fewer than two rows of samples")
     contents = table_contents(table, options)
     contents.device = path.name
+    if contents.stamps is None:  # then only the header shows where one file was appended to another
+        left_out = rows - len(contents.channels[0].values)
+        contents.seams = [Seam(row - left_out) for row in table.restarts]
     return contents
 
 

@@ -19,7 +19,7 @@ from rolandic.recordings.formats.text.table_columns import (
 from rolandic.recordings.formats.text.titles import names_electrode
 from rolandic.recordings.normalise.contents import Contents, RawChannel
 from rolandic.recordings.normalise.patterns import ENOUGH_SAMPLES, are_codes, seldom_changes
-from rolandic.recordings.normalise.roles import described_as_eeg, names_cues
+from rolandic.recordings.normalise.roles import may_hold_cues, names_cues
 from rolandic.recordings.normalise.units import microvolts_per
 from rolandic.recordings.options import ReadOptions
 
@@ -48,7 +48,7 @@ def contents(table: ParsedTable, options: ReadOptions) -> Contents:
     stamps, coarse_rate = without_coarse(stamps)
     if coarse_rate and not (rate or options.rate):
         table.notes.append(f"No rate is stated; its timestamps give about {coarse_rate:g} Hz (--rate overrides).")
-    cues = _cue_columns(table, (time, rate_column), options)
+    cues, doubtful = _cue_columns(table, (time, rate_column), options)
     unit = next((found for found in _UNIT.findall(table.title) if microvolts_per(found)), "")
     channels = []
     for column in table.columns:
@@ -56,7 +56,7 @@ def contents(table: ParsedTable, options: ReadOptions) -> Contents:
             channels.append(cue_channel(column))
         elif column in (time, rate_column):
             channels.append(other_channel(column, "time"))
-        elif column.words is not None or names_time(column):
+        elif column.words is not None or names_time(column) or column in doubtful:
             channels.append(other_channel(column))
         else:
             channels.append(RawChannel(column.values, column.name, column.unit or unit))
@@ -95,20 +95,25 @@ def _time(table: ParsedTable, rate: float | None) -> tuple[Column | None, Floats
     return None, None
 
 
-def _cue_columns(table: ParsedTable, taken: tuple[Column | None, ...], options: ReadOptions) -> list[Column]:
+def _cue_columns(
+    table: ParsedTable, taken: tuple[Column | None, ...], options: ReadOptions
+) -> tuple[list[Column], list[Column]]:
+    """The columns that hold the cues, and those of which any one might."""
     named = [column for column in table.columns if names_cues(column.name)]
     if any(not column.is_empty for column in named):
-        return named
+        return named, []
     ends = (table.columns[0], table.columns[-1])
     likely = [
         column
         for column in table.columns
-        if column not in taken and described_as_eeg(column.name) and _looks_like_cues(column, column in ends)
+        if column not in taken
+        and may_hold_cues(RawChannel(column.values, column.name))
+        and _looks_like_cues(column, column in ends)
     ]
     if len(likely) > 1 and not options.label_column:
         names = [column.name or str(table.columns.index(column) + 1) for column in likely]
         table.notes.append(f"The cues could be in column {short_list(names)}. Choose one with --label-column.")
-    return named + (likely if len(likely) == 1 else [])
+    return (named + likely, []) if len(likely) == 1 else (named, likely)
 
 
 def _looks_like_cues(column: Column, at_an_end: bool) -> bool:

@@ -50,6 +50,7 @@ class ParsedTable:
     title: str
     columns: list[Column]
     notes: list[str] = field(default_factory=list)
+    restarts: list[int] = field(default_factory=list)  # the rows before which the header stands again
 
 
 def read_table(text: str, by_number: bool, notes: list[str]) -> ParsedTable:
@@ -60,10 +61,13 @@ def read_table(text: str, by_number: bool, notes: list[str]) -> ParsedTable:
     shape = find_shape(lines, by_number, notes)
     limits.check_shape(1, len(shape.names) * len(lines))
     ends_cleanly |= (lines is not plain and plain[-1].rstrip(_BLANKS)[-1] in "])}") or len(lines) > 2 * len(plain)
+    heading = set(lines[: shape.first_row])
     del plain, lines[: shape.first_row]
     if len(lines) > 1 and _last_is_cut(lines[-200:], shape, ends_cleanly):
         notes.append("Its last line is cut short, and was left out.")
         lines.pop()
+    repeated = [place for place, line in enumerate(lines) if line in heading] if heading else []
+    restarts = sorted({place - earlier for earlier, place in enumerate(repeated)})
     skipped = [line for line in lines if line == shape.numeric_header] if shape.numeric_header else []
     lines = [line for line in lines if line != shape.numeric_header] if skipped else lines
     readers = [_ColumnReader(place, shape, len(lines)) for place in range(len(shape.names))]
@@ -81,7 +85,7 @@ def read_table(text: str, by_number: bool, notes: list[str]) -> ParsedTable:
         )
     while len(columns) > 1 and not columns[-1].name and columns[-1].is_empty:
         columns.pop()  # left by a separator at the end of each line
-    return ParsedTable(shape.title, columns, notes)
+    return ParsedTable(shape.title, columns, notes, restarts)
 
 
 def _last_is_cut(lines: list[str], shape: TableShape, ends_cleanly: bool) -> bool:
