@@ -27,7 +27,7 @@ PUBLIC_NAMES = {
 }
 # Classes that users receive and never construct, with the members that the manual documents.
 DOCUMENTED_MEMBERS = {
-    "Model": ["save", "classes", "commands", "channels", "layout", "rate", "usable"],
+    "Model": ["save", "classes", "commands", "channels", "layout", "rate", "usable", "can_answer"],
     "Calibration": ["model", "accuracy", "usable", "figures"],
     "Message": [],
 }

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rolandic.decoding.model import Model, load_model
     from rolandic.decoding.online.decoder import Decision, Decoder
+    from rolandic.decoding.online.question import Question
     from rolandic.errors import RolandicError
     from rolandic.recordings.reading import Marker, ReadOptions, Recording, from_mne, read_recording
     from rolandic.training.calibrate import calibrate
@@ -22,6 +23,7 @@ __all__ = [
     "Decoder",
     "Marker",
     "Model",
+    "Question",
     "ReadOptions",
     "Recording",
     "RolandicError",
@@ -38,6 +40,7 @@ _MODULE_OF = {
     "Decoder": "decoding.online.decoder",
     "Marker": "recordings.reading",
     "Model": "decoding.model",
+    "Question": "decoding.online.question",
     "ReadOptions": "recordings.reading",
     "Recording": "recordings.reading",
     "RolandicError": "errors",

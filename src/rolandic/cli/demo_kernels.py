@@ -28,8 +28,9 @@ def compile_later_kernels() -> None:
     move_whiteners(identity, tangent_vector(identity, identity))
 
     from rolandic.decoding.online.clench import ClenchDetector
-    from rolandic.decoding.online.evidence import EvidenceAccumulator, Thresholds
-    from rolandic.decoding.online.status import NO_REST, Status
+    from rolandic.decoding.online.evidence import EvidenceAccumulator
+    from rolandic.decoding.online.status import Status
+    from rolandic.decoding.online.thresholds import Thresholds
     from rolandic.decoding.parts import CovarianceFeature, WindowInfo
     from rolandic.decoding.recipe import load_recipe
     from rolandic.dsp.filters import slide_window
@@ -39,7 +40,9 @@ def compile_later_kernels() -> None:
         if isinstance(feature, CovarianceFeature):
             feature.extractor(info, {})(np.eye(2, info.samples))
     slide_window(np.eye(2), np.ones((1, 2)), np.eye(2), np.eye(2), 1.0, np.ones(2), np.eye(2))
-    EvidenceAccumulator(Thresholds(), NO_REST, identity[0]).update(np.zeros(2), Status.OK, 0.0)
+    accumulator = EvidenceAccumulator(Thresholds(), 2)
+    accumulator.update_all(np.zeros((1, 2)), np.array([Status.OK], dtype=np.int64), np.zeros(1))
+    accumulator.update(np.zeros(2), Status.OK, 0.0)
     ClenchDetector(250.0, 2)
 
 

@@ -15,10 +15,11 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from rolandic import __version__
-from rolandic.decoding.online.artifacts import MEASURES, NEVER, SLOW_BAND
-from rolandic.decoding.online.evidence import Thresholds
+from rolandic.decoding.migration import migrate
+from rolandic.decoding.online.artifacts import MEASURES
+from rolandic.decoding.online.responses import ClassResponses
 from rolandic.decoding.online.status import NO_REST
-from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
+from rolandic.decoding.online.thresholds import Thresholds
 from rolandic.decoding.parts import REST, Params, WindowInfo
 from rolandic.decoding.recipe import Recipe
 from rolandic.dsp.arrays import Floats
@@ -26,7 +27,7 @@ from rolandic.errors import RolandicError
 from rolandic.files.text import write_whole
 from rolandic.files.toml import describe_invalid
 
-FORMAT, VERSION = "rolandic-model", 2
+FORMAT, VERSION = "rolandic-model", 3
 MAX_BYTES = 2_000_000_000
 RATE_MATCH = 0.01  # rates that differ by less than this share are the same rate
 
@@ -46,7 +47,7 @@ class Model:
     channels : tuple of str
         Those that it decodes.
     usable : bool
-        Whether its held-out accuracy was beyond luck.
+        Whether its held-out trials showed, beyond luck, a signal for commands or for questions.
     validation : dict
         The held-out figures of its calibration.
     """
@@ -58,6 +59,7 @@ class Model:
     channels: tuple[str, ...]
     info: WindowInfo  # what its features see
     thresholds: Thresholds = field(default_factory=Thresholds)
+    responses: ClassResponses | None = None  # what questions need
     usable: bool = False
     validation: dict[str, Any] = field(default_factory=dict)
     recordings: tuple[dict[str, str], ...] = ()  # the name and SHA-256 of the samples of each
@@ -67,6 +69,11 @@ class Model:
     def commands(self) -> tuple[str, ...]:
         """The classes that can be commands: all but rest."""
         return tuple(name for name in self.classes if name != REST)
+
+    @property
+    def can_answer(self) -> bool:
+        """Whether it has the figures that a `Question` needs. A top-up adds them to a model that lacks them."""
+        return self.responses is not None
 
     @property
     def rest_index(self) -> int:
@@ -132,10 +139,9 @@ def load_model(path: str | os.PathLike[str]) -> Model:
             arrays = {
                 name[:-4]: _read_array(archive.read(name)) for name in archive.namelist() if name.endswith(".npy")
             }
-        if manifest["version"] == 1:
-            manifest, arrays = _from_version_1(manifest, arrays)
-        elif manifest["array_names"] != sorted(arrays):
+        if manifest["version"] > 1 and manifest["array_names"] != sorted(arrays):
             raise ValueError("an array is missing")
+        manifest, arrays = migrate(manifest, arrays)
         model = _MANIFEST.validate_python(manifest | {"arrays": arrays})
         _check_shapes(model, arrays)
         return model
@@ -148,6 +154,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
         zlib.error,
         OSError,
         EOFError,
+        ArithmeticError,
         LookupError,
         TypeError,
         ValueError,
@@ -164,18 +171,6 @@ def _check_version(manifest: dict[str, Any], path: Path) -> None:
             f"{path} is from a newer version of Rolandic (model format {manifest['version']}; this one reads up to "
             f"{VERSION}). Upgrade Rolandic."
         )
-
-
-def _from_version_1(manifest: dict[str, Any], arrays: Params) -> tuple[dict[str, Any], Params]:
-    """Spell out what version 1 implied: no weighting, a gate that lasts a whole window, and its own command rule."""
-    window_hops = round(manifest["recipe"]["window"]["seconds"] * DECISIONS_PER_SECOND) + 1
-    implied = {
-        "burst_knees": np.full(len(MEASURES), NEVER),
-        "burst_holds": np.array([3 if measure.band == SLOW_BAND else window_hops for measure in MEASURES]),
-        "recentring_seconds": np.array(300.0),
-    }
-    renamed = {"info": manifest["montage"], "thresholds": manifest["thresholds"] | {"rule": 1}}
-    return manifest | renamed, arrays | implied
 
 
 def _read_array(stored: bytes) -> Any:
@@ -197,17 +192,18 @@ def _check_shapes(model: Model, arrays: Params) -> None:
         "usual_power": (channels,),
         **dict.fromkeys(("burst_knees", "burst_limits", "burst_holds"), (len(MEASURES),)),
         "recentring_seconds": (),
-        "typical_scores": (classes, classes),
         "filters/decimation": (),
         "filters/broad": (len(arrays["filters/broad"]), 6),
         "filters/band": (len(arrays["filters/band"]), 6),
         "filters/bursts": (3, arrays["filters/bursts"].shape[1], 6),
     }
-    if counts := [name for name in arrays if name.startswith("rest_counts/")]:
-        expected |= dict.fromkeys(counts, (arrays[counts[0]].size,))
     if any(arrays[name].shape != shape for name, shape in expected.items()):
         raise ValueError("the arrays do not match the manifest")
     if not set(model.channels) <= set(model.layout) or arrays["filters/decimation"] < 1 or not model.rate > 0:
         raise ValueError("the manifest contradicts itself")
     if not arrays["recentring_seconds"] >= 1 or REST in model.classes[:-1]:
         raise ValueError("the manifest contradicts itself")
+    if (model.thresholds.lead is None) == (REST in model.classes) or classes < 2:
+        raise ValueError("the thresholds do not suit the classes")
+    if model.responses and len(model.responses.trials) != classes:
+        raise ValueError("the responses do not suit the classes")

@@ -1,6 +1,6 @@
 """A calibration's figures in plain words, and what to try when they are weak."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,8 @@ import numpy as np
 from rolandic.channels.labels import short_list
 from rolandic.decoding.online.artifacts import DECODED_BAND
 from rolandic.training.evaluate.calibration import Calibration
+from rolandic.training.evaluate.judgement import FOR_DRIVING, Judgement, judge
 
-GOOD_ACCURACY = 0.8  # below this, wrong commands are too common for comfortable control
-GOOD_HIT = 0.5  # of cues; below this, most tries give nothing
 ENOUGH_TRIALS = 40  # of each movement; accuracy gains little beyond it
 _MUCH_GATED = 0.1  # of the time; more artifact than this is worth telling the user
 _LOUD_RATIO, _QUIET_RATIO = 2.5, 0.2  # of the median electrode's amplitude; sound electrodes lie between
@@ -28,13 +27,28 @@ def describe(calibration: Calibration, false_per_minute: float) -> list[str]:
         )
     if "previous" in figures:
         lines.append(_describe_top_up(figures["previous"], figures))
-    if not model.usable:
-        lines.append("Not usable: this could be luck. `run` refuses the model unless you give --force.")
-    elif model.thresholds.threshold == 1:
-        lines.append("Better than chance, but no threshold gave commands safely, so this model will give none.")
-    else:
-        lines.append("Usable." if _is_good(figures) else "Usable, but weak.")
-    return lines + figures["warnings"]
+    judgement = judge(figures)
+    if judgement.questions:
+        lines.append(describe_questions(figures))
+    return [*lines, _describe_uses(judgement), *figures["warnings"]]
+
+
+def describe_questions(figures: Mapping[str, Any]) -> str:
+    """The predicted time for a yes or no."""
+    return f"Questions: a yes or no should take about {figures['question_seconds']:.0f} seconds."
+
+
+def _describe_uses(judgement: Judgement) -> str:
+    if not judgement.beyond_luck:
+        return "Not usable: this could be luck. `run` refuses the model unless you give --force."
+    if not judgement.usable:
+        return f"Better than chance, but too faint for commands or questions. {judgement.why_not('commands')}"
+    if not judgement.commands:
+        return f"Good for questions, but not for commands. {judgement.why_not('commands')}"
+    uses = "commands and questions" if judgement.questions else "commands"
+    if not judgement.driving:
+        return f"Usable, but weak: good for {uses}, and not for a chair. {judgement.why_not('driving')}"
+    return f"Usable. It is good for {uses}, and for a chair."
 
 
 def describe_figures(figures: dict[str, Any], commands: Sequence[str], trials: str) -> list[str]:
@@ -68,10 +82,6 @@ def describe_switch(switch: dict[str, Any]) -> str:
     )
 
 
-def _is_good(figures: dict[str, Any]) -> bool:
-    return bool(figures["usable"] and figures["accuracy"] >= GOOD_ACCURACY and figures["hit"] >= GOOD_HIT)
-
-
 def _describe_rest(figures: dict[str, Any]) -> str:
     if figures["false_per_minute"] is None:
         return (
@@ -88,7 +98,8 @@ def _describe_rest(figures: dict[str, Any]) -> str:
 def advice(calibration: Calibration) -> list[str]:
     """What the user can try to improve a weak calibration. Empty for a good one."""
     figures, cued = calibration.model.validation, calibration.validation.cued
-    if _is_good(figures):
+    judgement = judge(figures)
+    if judgement.driving:
         return []
     lines = []
     if "previous" not in figures and (each := figures["trials"] // len(cued.compared_classes)) < ENOUGH_TRIALS:
@@ -97,7 +108,7 @@ def advice(calibration: Calibration) -> list[str]:
         lines.append(f"These electrodes look bad: {short_list(noisy)}. Refit them, and watch them in `rolandic check`.")
     if figures["gated"] > _MUCH_GATED:
         lines.append(f"Artifacts spoilt {figures['gated']:.0%} of the time. Sit still, and relax the jaw and face.")
-    if figures["usable"] and figures["accuracy"] >= GOOD_ACCURACY:
+    if judgement.beyond_luck and figures["accuracy"] >= FOR_DRIVING.accuracy:
         if len(cued.commands) == 1:
             lines.append(
                 "The movement is told from rest, but not surely enough to act on. Relax fully, and record more."

@@ -20,6 +20,7 @@ from rolandic.training.evaluate.calibration import Calibration, finish
 from rolandic.training.evaluate.cross_validation import Fit, fold_jobs, ready_dataset
 from rolandic.training.evaluate.folds import calibration_split
 from rolandic.training.evaluate.held_out import FoldPredictions
+from rolandic.training.evaluate.questions import fit_responses, question_seconds, responses_agree
 from rolandic.training.evaluate.scoring import score_model
 from rolandic.training.evaluate.validation import guess_rate, validate
 from rolandic.training.fit.fitting import fit_model
@@ -128,7 +129,12 @@ def _top_up(
     today = validation.figures()
     # A few trials cannot prove a model, so one that was usable stays so unless they speak against it.
     still_works = today["accuracy"] > guess_rate(cued, validation.scored) and today["accuracy_interval"][1] >= _WORKING
-    return finish(model, validation, dataset, previous=previous, usable=today["usable"] or (old.usable and still_works))
+    # The question figures rest on earlier days too, so today's trials must not speak against them either.
+    todays_responses = fit_responses(cued, predictions, old.thresholds.temperature)
+    answers_today = question_seconds(todays_responses, cued.rest_index) is not None
+    still_answers = today["question_seconds"] is not None and responses_agree(todays_responses, old)
+    usable = validation.accuracy_figures()["usable"] or answers_today or (old.usable and (still_works or still_answers))
+    return finish(model, validation, dataset, previous=previous, usable=usable)
 
 
 def _fit_and_cross_validate(dataset: Dataset, fit: Fit, workers: Workers) -> tuple[Model, list[FoldPredictions]]:

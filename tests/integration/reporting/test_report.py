@@ -90,16 +90,18 @@ def test_accuracy_rises_only_after_the_cue(calibration):
 
 
 @pytest.mark.parametrize(
-    ("change", "usable", "silent", "tone", "word"),
+    ("change", "tone", "word"),
     [
-        ({}, True, False, "good", "Working well"),
-        ({}, False, False, "bad", "Not working"),
-        ({}, True, True, "bad", "too faint"),
-        ({"hit": 0.2}, True, False, "weak", "weakly"),
-        ({"false_per_minute": None}, True, False, "weak", "untested at rest"),
-        ({"false_per_minute": 3.0}, True, False, "weak", "unasked"),
+        ({}, "good", "Working well"),
+        ({"usable": False}, "bad", "Not working"),
+        ({"hit": 0.0, "question_seconds": None}, "bad", "too faint"),
+        ({"hit": 0.2}, "weak", "Good for questions"),
+        ({"hit": 0.4}, "weak", "not for a chair"),
+        ({"false_per_minute": None}, "weak", "not for a chair"),
+        ({"false_per_minute": 2.0}, "weak", "unasked"),
     ],
 )
-def test_only_a_model_that_is_good_in_every_way_is_called_good(change, usable, silent, tone, word):
-    verdict = headline_of({"accuracy": 0.95, "hit": 0.9, "false_per_minute": 0.2} | change, usable, silent, 1.0)
+def test_only_a_model_that_is_good_in_every_way_is_called_good(change, tone, word):
+    good = {"usable": True, "accuracy": 0.95, "hit": 0.9, "wrong": 0, "false_per_minute": 0.2, "question_seconds": 12}
+    verdict = headline_of(good | change, 1.0)
     assert verdict.tone == tone and word in verdict.headline

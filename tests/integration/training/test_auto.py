@@ -101,10 +101,10 @@ def test_the_labels_of_a_hidden_fold_cannot_change_the_choice_for_it():
 
 def test_a_more_accurate_method_must_not_be_worse_live(calibration):
     usual, seen = calibration.validation, calibration.validation.outcomes
-    assert reason_to_reject(usual, usual, 1.0) is None
+    assert reason_to_reject(usual, usual) is None
     for change in ({"hit": 0 * seen.hit}, {"wrong": seen.wrong + 0.1}, {"false": seen.false + 1}):
-        assert reason_to_reject(replace(usual, outcomes=replace(seen, **change)), usual, 1.0).status == "worse_live"
-    assert reason_to_reject(alone("blind").validation, alone("blind").validation, 1.0).status == "not_better"
+        assert reason_to_reject(replace(usual, outcomes=replace(seen, **change)), usual).status == "worse_live"
+    assert reason_to_reject(alone("blind").validation, alone("blind").validation).status == "not_better"
 
 
 def test_noise_stays_within_chance():

@@ -5,7 +5,7 @@ import pytest
 from decoded import decode, share_held
 
 from rolandic.decoding.online.decoder import Decoder
-from rolandic.decoding.online.evidence import EvidenceRule, commands_for
+from rolandic.decoding.online.evidence import EvidenceAccumulator
 from rolandic.decoding.recipe import load_recipe
 from rolandic.errors import RolandicError
 from rolandic.reporting import verdict
@@ -15,7 +15,7 @@ from rolandic.training.data.cued_recordings import gather
 from rolandic.training.data.cues import CueSpec
 from rolandic.training.data.dataset import prepare
 from rolandic.training.evaluate.held_out import replay_trials
-from rolandic.training.evaluate.thresholds import THRESHOLD_GRID, choose_thresholds, outcomes_under
+from rolandic.training.evaluate.thresholds import choose_thresholds, outcomes_under
 from rolandic.training.evaluate.validation import accuracy_figures, poisson_interval, validate
 from rolandic.training.fit.fitting import fit_model
 
@@ -90,10 +90,8 @@ def test_a_fit_sees_neither_the_samples_nor_the_labels_of_held_out_trials():
 def test_thresholds_are_tried_on_what_the_decoder_would_do(calibration):
     model, cued = calibration.model, calibration.validation.cued
     (predicted,) = replay_trials(model, cued, np.arange(9), 0)
-    rule = EvidenceRule.of(model.thresholds, model.rest_index, model.arrays["typical_scores"])
-    [tried] = commands_for(
-        rule, [model.thresholds.threshold], predicted.scores, predicted.statuses, predicted.adaptation_rates
-    )
+    windows = predicted.scores, predicted.statuses, predicted.adaptation_rates
+    tried = EvidenceAccumulator(model.thresholds, 3).update_all(*windows)
     span = slice(250, round(predicted.times[-1] * 250) + 1)
     live = Decoder(model).push(cued.recordings[0].signal[:, span], cued.recordings[0].times[span])
     assert [decision.command for decision in live] == [model.classes[held] if held >= 0 else None for held in tried]
@@ -104,12 +102,29 @@ def test_the_budget_for_false_commands_is_kept_and_a_larger_one_buys_hits():
     calibration = fitted(cued_recording(replace(SMALL, difficulty=0.7), trials=30))
     cued, predictions, hits = calibration.validation.cued, calibration.validation.predictions, []
     for budget in (0, 1, 10):
-        choice = choose_thresholds(cued, predictions, budget)
-        chosen = outcomes_under(cued, predictions, choice.scaling, THRESHOLD_GRID).at(choice.place)
-        assert 60 * chosen.false.sum() <= budget * chosen.rest_seconds.sum()
-        assert choice.thresholds.threshold >= 0.8
+        chosen = outcomes_under(cued, predictions, [choose_thresholds(cued, predictions, budget)])
+        # A count over a minute or two of rest can only refute a rate, and a budget of none is refuted by one.
+        assert poisson_interval(int(chosen.false.sum()))[0] <= budget * chosen.rest_seconds.sum() / 60
         hits.append(chosen.hit.sum())
-    assert hits[0] < hits[2]
+    assert hits[0] < hits[1] <= hits[2]
+
+
+def test_one_false_command_more_in_held_out_rest_hardly_moves_the_onset():
+    validation = fitted(cued_recording(replace(SMALL, difficulty=0.6), trials=30)).validation
+    cued, first = validation.cued, validation.predictions[0]
+    rest = next(cued.trials[index] for index in first.trials if cued.labels[index] == cued.rest_index)
+    scores = first.scores.copy()
+    scores[first.between(rest.onset + 2, rest.onset + 3), 0] += (
+        2 * validation.thresholds.onset * validation.thresholds.temperature
+    )
+    spoilt = [replace(first, scores=scores), *validation.predictions[1:]]
+    before, after = (
+        outcomes_under(cued, one, [validation.thresholds]).false.sum() for one in (validation.predictions, spoilt)
+    )
+    assert after == before + 1
+    chosen = choose_thresholds(cued, spoilt, 1.0)
+    in_scores = [one.onset * one.temperature for one in (validation.thresholds, chosen)]
+    assert in_scores[1] == pytest.approx(in_scores[0], rel=0.1)
 
 
 def test_intervals_and_the_chance_bound_equal_the_tables():

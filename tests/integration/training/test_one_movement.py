@@ -31,7 +31,7 @@ def test_movements_that_are_alike_get_a_command_that_makes_a_switch_which_compar
     markers = [replace(cue, code=next(codes)) if cue.code == "hands" else cue for cue in recording.markers]
     write_recording(tmp_path / "my day.xdf", replace(recording, markers=tuple(markers)))
     verdict = run("calibrate", "my day.xdf", "--out=me.model", cwd=tmp_path).stdout
-    assert "Not usable" in verdict and "told from rest" in verdict
+    assert "Good for questions, but not for commands" in verdict and "told from rest" in verdict
     [command] = [shlex.split(line) for line in verdict.splitlines() if line.strip().startswith("rolandic calibrate")]
     assert "move against rest" in run(*command[1:], "--report", "r.html", cwd=tmp_path).stdout
     model = rolandic.load_model(tmp_path / "me-switch.model")

@@ -68,10 +68,10 @@ def test_a_model_does_not_grow(old, monkeypatch, tmp_path):
     assert rolandic.evaluate(model, [day(5, 6)])["accuracy"] > 0.9
 
 
-def test_a_version_1_model_is_updated_and_takes_todays_rule():
+def test_a_version_1_model_is_updated_and_can_then_answer_questions():
     first = rolandic.load_model(FIXTURES / "model-v1.model")
     model = rolandic.calibrate([day(1, 4, rate=250.0)], start_from=first).model
-    assert (first.thresholds.rule, model.thresholds.rule) == (1, 2)
+    assert (first.can_answer, model.can_answer) == (False, True)
     assert rolandic.evaluate(model, [day(1, 6, take=1, rate=250.0)])["hit"] > 0.7
 
 

@@ -30,26 +30,40 @@ def stored(array):
 
 def test_a_model_opens_as_it_was_saved(calibration, model_path):
     saved, opened = calibration.model, load_model(model_path)
-    for name in ("recipe", "classes", "rate", "layout", "channels", "info", "thresholds", "usable", "recordings"):
+    for name in (
+        "recipe",
+        "classes",
+        "rate",
+        "layout",
+        "channels",
+        "info",
+        "thresholds",
+        "responses",
+        "usable",
+        "recordings",
+    ):
         assert getattr(opened, name) == getattr(saved, name)
     assert opened.validation == json.loads(json.dumps(saved.validation))
     np.testing.assert_equal(opened.arrays, saved.arrays)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("saved_again", [False, True])
 def test_each_format_decides_as_it_did_when_written(version, saved_again, tmp_path):
     expected, path = json.loads((FIXTURES / f"model-v{version}.json").read_text()), FIXTURES / f"model-v{version}.model"
     if saved_again:
         load_model(path).save(path := tmp_path / "again.model")
     found = probe_decisions(load_model(path))
-    assert found["commands"] == expected["commands"]
+    # Earlier formats are given today's rule, under which the same commands begin and end within a second.
+    for second, command in enumerate(found["commands"]):
+        slack = int(version < 3)
+        assert command in expected["commands"][max(0, second - slack) : second + slack + 1]
     assert {"left", "right"} < set(found["commands"])
     np.testing.assert_allclose(found["probabilities"], expected["probabilities"], atol=1e-4)
 
 
 def test_a_newer_format_is_refused_by_name(model_path, tmp_path):
-    manifest = json.dumps({"format": "rolandic-model", "version": 3})
+    manifest = json.dumps({"format": "rolandic-model", "version": 4})
     with pytest.raises(RolandicError, match="newer version"):
         load_model(rewritten(model_path, tmp_path / "m", {"manifest.json": manifest}))
 

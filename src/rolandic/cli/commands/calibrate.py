@@ -118,7 +118,7 @@ def _summary(calibration: "Calibration", days: list[str] | None) -> dict[str, An
         "advice": verdict.advice(calibration),
     }
     metrics = {} if days is None else method_figures([calibration.validation], groups_of(cued, days, cued.people))
-    return metrics | model.validation | model.thresholds.model_dump(exclude={"rule"}) | about
+    return metrics | model.validation | model.thresholds.model_dump(exclude={"lead", "onset"}) | about
 
 
 def _switch_command(classes: dict[str, list[str]], out: Path) -> str:

@@ -85,6 +85,10 @@ class BurstMeter:
         self._state[:] = 0
         self.power[:] = 0
 
+    def forget_usual(self) -> None:
+        """Find the usual levels anew."""
+        self._learnt_seconds = 0.0
+
     def add(self, samples: Floats) -> None:
         _follow_power(self._filters, samples, self._state, self.power, self._smoothing)
 

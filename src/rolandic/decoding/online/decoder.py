@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from rolandic.decoding.model import Model
 from rolandic.decoding.online.clench import ClenchDetector
 from rolandic.decoding.online.evidence import EvidenceAccumulator
-from rolandic.decoding.online.evidence_v1 import Version1Accumulator
 from rolandic.decoding.online.frontend import Hop
+from rolandic.decoding.online.level import load_level_kernel
 from rolandic.decoding.online.pipeline import Pipeline
 from rolandic.decoding.online.recentring import HOPS_PER_MOVE
 from rolandic.decoding.online.status import NO_COMMAND, Status
@@ -37,7 +37,7 @@ class Decision:
     command_id : int
         Rises each time a command begins.
     reason : str or None
-        Why the state is not ``"ok"``, for people to read.
+        For people to read: why the state is not ``"ok"``, or that heavy loss of samples is making commands rare.
     evidence : dict or None
         Accumulated for each class, from 0 to 1.
     threshold : float
@@ -46,6 +46,8 @@ class Decision:
         Whether the jaw is clenched.
     clench_id : int
         Rises with each clench.
+    rest_level : float
+        How far the log odds of movement have drifted at rest since calibration. A `Question` allows for it.
     """
 
     t: float
@@ -58,6 +60,7 @@ class Decision:
     threshold: float
     clench: bool = False
     clench_id: int = 0
+    rest_level: float = 0.0
 
 
 class Decoder:
@@ -83,8 +86,7 @@ class Decoder:
         self._scorer = WindowScorer(model, recentre, rail)
         self._clench = ClenchDetector(model.rate, len(model.channels), rail)
         self._thresholds = model.thresholds.shifted(sensitivity, len(model.classes))
-        accumulator = Version1Accumulator if self._thresholds.rule == 1 else EvidenceAccumulator
-        self._accumulator = accumulator(self._thresholds, model.rest_index, model.arrays["typical_scores"])
+        self._accumulator = EvidenceAccumulator(self._thresholds, len(model.classes))
         self._held, self._command_id = NO_COMMAND, 0
         self._clock_start, self._unstamped = 0.0, 0  # for samples that come without timestamps
         self.release()
@@ -154,6 +156,7 @@ class Decoder:
             threshold=self._thresholds.threshold,
             clench=self._clench.active,
             clench_id=self._clench.count,
+            rest_level=self._accumulator.rest_level,
         )
 
     def _probabilities(self, scores: list[float]) -> dict[str, float]:
@@ -170,6 +173,7 @@ class Decoder:
         noise = rng.standard_normal((len(model.channels), count)) * np.sqrt(model.arrays["usual_power"])[:, None]
         try:
             WindowScorer(model).score_all(noise, np.arange(count) / model.rate)
+            load_level_kernel()
             pipeline = Pipeline(model.recipe, model.info, model.arrays, recentre=True)
             for _ in range(HOPS_PER_MOVE):
                 scores = pipeline.score(rng.standard_normal((len(model.info.channels), model.info.samples)))

@@ -1,264 +1,207 @@
-"""From each window's scores to a command.
+"""From each window's scores to a command. docs/decoder.md gives the reasons.
 
-The decoder asks two things of the scores: is a movement imagined at all, and which one? Each answer is a leaky
-average, and a movement's evidence is their product. A command begins when that passes the threshold. A model without
-rest cannot ask the first, and averages its probabilities.
+Two questions are judged apart. Is this a movement? The movements' lead over rest must pass rest's level by the
+model's onset. Which one? It must have most of the movements' probability. The evidence is the lesser of the two
+answers. A model without rest cannot ask the first, and averages its probabilities.
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
+from numpy.typing import NDArray
 
-from rolandic.decoding.online.status import NO_COMMAND, NO_REST, Status
+from rolandic.decoding.online.status import NO_COMMAND, Status
+from rolandic.decoding.online.thresholds import THRESHOLD, LeadStatistics, Thresholds
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.dsp.jit import inner, kernel
-from rolandic.files.toml import Settings
 
-TIME_CONSTANT = 0.25  # seconds, of "is there a movement": the window has done most of the averaging
-TIME_CONSTANT_WITHOUT_REST = 1.0  # nothing then says that no movement is imagined, so one must persist
-CHOICE_SLOWDOWN = 1.4  # "which movement" is averaged this much longer, since it shows later than the movement does
-SENSITIVITY_STEP = 1.5  # in the odds of the threshold
+CHOICE_SECONDS = 0.4  # over which "which movement?" is averaged
+STEEPNESS = 5.0  # log odds of evidence from rest's level to the onset
+RELEASE_ODDS = math.exp(-STEEPNESS / 2)  # a command ends when its lead has fallen halfway back to rest
+RELEASE_ODDS_WITHOUT_REST = 0.85  # the evidence need not fall far when a movement ends
 
-# A command ends this far below its threshold, so that it does not flicker. Without rest, the evidence need not fall
-# far when the movement ends.
-RELEASE_MARGIN, RELEASE_MARGIN_WITHOUT_REST = 0.2, 0.02
+# Rest's level follows the lead, by an error that is clipped to these deviations. So it falls quickly and rises slowly.
+LEVEL_SECONDS, LEVEL_FALL, LEVEL_RISE = 10.0, 3.0, 0.3
+LONG_SECONDS = 4.0  # above the onset: a person who does this is steering, and the lead's rise is no drift
+STEERING_SECONDS = 30.0  # for which rest's level then does not rise
+LONGEST_SECONDS = 30.0  # a command that lasts longer is taken for drift, and its lead becomes rest's level
 
-# A movement is sure while it has this evidence. It counts as lasting once it has been sure for longer than any cue, and
-# until drift is the likelier cause.
-SURE_EVIDENCE, SURE_FROM, SURE_UNTIL = 0.6, 9.0, 30.0
-# Rest counts as lasting when no movement has been sure for the first of these seconds within the second.
-MEANT_FROM, RESTING_FROM = 1.0, 20.0
-_REST_SHARPNESS = 3.0  # makes the posterior nearly a choice; a soft one lets a lasting state drift to the average
-
-
-class Thresholds(Settings):
-    """What calibration chose for turning a model's scores into commands."""
-
-    temperature: float = Field(default=1.0, gt=0)
-    time_constant: float = Field(default=TIME_CONSTANT, gt=0)
-    threshold: float = Field(default=1.0, gt=0, le=1)  # 1 is never passed
-    rule: Literal[1, 2] = 2  # the thresholds of a version 1 model were chosen for the rule in evidence_v1
-
-    def shifted(self, sensitivity: float, classes: int) -> "Thresholds":
-        """Each step of sensitivity lowers the odds of the threshold's place between guessing and certainty."""
-        guess = 1 / classes
-        place = (self.threshold - guess) / (1 - guess)
-        place /= place + (1 - place) * SENSITIVITY_STEP**sensitivity
-        return self.model_copy(update={"threshold": guess + place * (1 - guess)}) if sensitivity else self
+_STATE = np.dtype(
+    [
+        ("lead", float),  # above rest's level, smoothed
+        ("rest_level", float),  # the lead that rest has now, less that at calibration
+        ("held", np.int64),
+        ("held_seconds", float),
+        ("sure_seconds", float),  # for which the held command has been above the onset
+        ("steering_seconds", float),  # that remain
+    ]
+)
+_HOP = 1 / DECISIONS_PER_SECOND
+_NO_LEAD = LeadStatistics(rest=0, imagery=0, overall=0, deviation=1)
 
 
 def leak_of(seconds: float) -> float:
     """The share of a leaky average that each decision replaces, for this time constant."""
-    return 1 - math.exp(-1 / (DECISIONS_PER_SECOND * seconds))
+    return 1 - math.exp(-_HOP / seconds)
 
 
-class EvidenceRule(NamedTuple):
+class _Rule(NamedTuple):
+    """`Thresholds`, as plain numbers that a kernel can take."""
+
     temperature: float
-    movement_leak: float
+    leak: float
     choice_leak: float
-    rest: int  # the class's index
-    lead_at_rest: float  # by how much rest's logit typically leads the movements', at rest
-    lead_in_imagery: float  # and in imagery; both are measured from the session's average
-    typical_choices: Floats  # (movements, movements): their logits during each of them, less their mean
-
-    @classmethod
-    def of(cls, thresholds: Thresholds, rest: int, typical_scores: Floats) -> "EvidenceRule":
-        """`typical_scores` (classes, classes) has the mean scores during each class, less the session's mean."""
-        at_rest = in_imagery = 0.0
-        if rest != NO_REST:
-            leads = (typical_scores[:, rest] - typical_scores[:, :rest].mean(axis=1)) / thresholds.temperature
-            at_rest, in_imagery = float(leads[rest]), float(leads[:rest].mean())
-        movements = len(typical_scores) - (rest != NO_REST)
-        choices = typical_scores[:movements, :movements] / thresholds.temperature
-        choices = np.ascontiguousarray(choices - choices.mean(axis=1, keepdims=True))
-        seconds = thresholds.time_constant
-        leaks = leak_of(seconds), leak_of(CHOICE_SLOWDOWN * seconds)
-        return cls(float(thresholds.temperature), *leaks, rest, at_rest, in_imagery, choices)
+    threshold: float
+    release: float
+    onset: float
+    rest_lead: float
+    imagery_lead: float
+    overall_lead: float
+    deviation: float
 
 
-class EvidenceState(NamedTuple):
-    """What is kept between decisions. Single numbers are arrays of one, so that a kernel can change them."""
-
-    evidence: Floats  # (classes,)
-    window_logits: Floats  # (movements,): the newest window's
-    choice_logits: Floats  # (movements,): their leaky average
-    movement: Floats  # the probability that any movement is imagined
-    absorbed_lead: Floats  # the part of rest's lead that re-centring has taken for the average
-    absorbed_if_resting: Floats  # what that will be if no movement comes
-    absorbed_choice: Floats  # (movements,): the same for lasting movements
-    absorbed_if_lasting: Floats  # (movements,): what that will be if the present movement lasts
-    sure_class: Ints
-    sure_hops: Ints
-    idle_hops: Ints  # since a movement was last sure for long enough to be meant
-
-    @classmethod
-    def start(cls, classes: int, rest: int) -> "EvidenceState":
-        movements = classes - (rest != NO_REST)
-        return cls(
-            evidence=np.zeros(classes),
-            window_logits=np.zeros(movements),
-            choice_logits=np.zeros(movements),
-            movement=np.zeros(1),
-            absorbed_lead=np.zeros(1),
-            absorbed_if_resting=np.zeros(1),
-            absorbed_choice=np.zeros(movements),
-            absorbed_if_lasting=np.zeros(movements),
-            sure_class=np.zeros(1, dtype=np.int64),
-            sure_hops=np.zeros(1, dtype=np.int64),
-            idle_hops=np.zeros(1, dtype=np.int64),
-        )
+def _rule_of(thresholds: Thresholds) -> _Rule:
+    lead = thresholds.lead or _NO_LEAD
+    released = thresholds.threshold * (RELEASE_ODDS if thresholds.lead else RELEASE_ODDS_WITHOUT_REST)
+    return _Rule(
+        temperature=float(thresholds.temperature),
+        leak=leak_of(thresholds.time_constant),
+        choice_leak=leak_of(CHOICE_SECONDS),
+        threshold=float(thresholds.threshold),
+        release=released / (released + 1 - thresholds.threshold),
+        onset=float(thresholds.onset),
+        rest_lead=lead.rest,
+        imagery_lead=lead.imagery,
+        overall_lead=lead.overall,
+        deviation=lead.deviation,
+    )
 
 
 @inner
-def _largest(values: Floats) -> int:
-    """`np.argmax`, which takes numba far longer to compile."""
+def _log_sum_exp(values: Floats, scale: float) -> float:
+    """log(sum(exp(values / scale))). SciPy's cannot be called from a kernel."""
+    top = values[0]
+    for value in values:
+        top = max(top, value)
+    total = 0.0
+    for value in values:
+        total += math.exp((value - top) / scale)
+    return top / scale + math.log(total)
+
+
+@inner
+def _follow_rest(rule: _Rule, now: np.void, adaptation_rate: float) -> None:
+    """Move rest's level on by one window."""
+    holding = now["held"] != NO_COMMAND
+    now["held_seconds"] = now["held_seconds"] + _HOP if holding else 0.0
+    now["sure_seconds"] = now["sure_seconds"] + _HOP if holding and now["lead"] > rule.onset else 0.0
+    now["steering_seconds"] = STEERING_SECONDS if now["sure_seconds"] > LONG_SECONDS else now["steering_seconds"] - _HOP
+    if now["held_seconds"] > LONGEST_SECONDS:
+        now["rest_level"] += now["lead"]
+        now["lead"] = now["steering_seconds"] = 0.0
+    rise = 0.0 if holding or now["steering_seconds"] > 0 else LEVEL_RISE
+    error = min(max(now["lead"], -LEVEL_FALL * rule.deviation), rise * rule.deviation)
+    now["rest_level"] += error * _HOP / LEVEL_SECONDS
+    # Re-centring draws whichever state lasts to the overall lead, and moves rest's by as much.
+    likely_lead = rule.imagery_lead if now["lead"] > (rule.imagery_lead - rule.rest_lead) / 2 else rule.rest_lead
+    now["rest_level"] += adaptation_rate * (rule.overall_lead - likely_lead - now["rest_level"])
+
+
+@inner
+def _weigh(rule: _Rule, now: np.void, choice: Floats, evidence: Floats, scores: Floats, adaptation_rate: float) -> None:
+    """Update the evidence of a model with rest, which is its last class."""
+    movements = _log_sum_exp(scores[:-1], rule.temperature)
+    lead = movements - scores[-1] / rule.temperature
+    now["lead"] += rule.leak * (lead - rule.rest_lead - now["rest_level"] - now["lead"])
+    _follow_rest(rule, now, adaptation_rate)
+    against = math.exp(min(50.0, STEEPNESS * (1 - now["lead"] / rule.onset))) * (1 - THRESHOLD) / THRESHOLD
+    for index in range(len(choice)):
+        choice[index] += rule.choice_leak * (scores[index] / rule.temperature - movements - choice[index])
+    total = _log_sum_exp(choice, 1.0)
+    scale = 1.0
+    for logit in choice:
+        scale = min(scale, 1 / (1 + against) / max(math.exp(logit - total), 1e-9))
+    for index in range(len(choice)):
+        evidence[index] = scale * math.exp(choice[index] - total)
+    evidence[-1] = 1 - scale
+
+
+@inner
+def _next_command(rule: _Rule, evidence: Floats, held: int) -> int:
     best = 0
-    for index in range(len(values)):
-        if values[index] > values[best]:
-            best = index
-    return best
-
-
-@inner
-def _softmax_into(logits: Floats, out: Floats) -> None:
-    """Write the softmax to the start of `out`. SciPy's cannot be called from a kernel."""
-    top, total = logits[_largest(logits)], 0.0
-    for index in range(len(logits)):
-        out[index] = math.exp(logits[index] - top)
-        total += out[index]
-    for index in range(len(logits)):
-        out[index] /= total
-
-
-@inner
-def _follow_absorbed_lead(rule: EvidenceRule, state: EvidenceState, lead: float, adaptation_rate: float) -> None:
-    """Keep lasting rest or lasting imagery from becoming the average.
-
-    Re-centring subtracts a running mean, and with it whatever state has filled that mean. So the lead that each
-    window's likely class typically has is averaged at the same rate, and added back to rest's logit:
-
-        absorbed += adaptation_rate * (p * lead_at_rest + (1 - p) * lead_in_imagery - absorbed)
-    """
-    resting = 1 / (1 + math.exp(min(50.0, -_REST_SHARPNESS * lead)))
-    expected = resting * rule.lead_at_rest + (1 - resting) * rule.lead_in_imagery
-    state.absorbed_lead[0] += adaptation_rate * (expected - state.absorbed_lead[0])
-    state.absorbed_if_resting[0] += adaptation_rate * (rule.lead_at_rest - state.absorbed_if_resting[0])
-    state.idle_hops[0] += 1
-    if state.sure_hops[0] > MEANT_FROM * DECISIONS_PER_SECOND:
-        state.idle_hops[0], state.absorbed_if_resting[0] = 0, state.absorbed_lead[0]
-    elif state.idle_hops[0] > RESTING_FROM * DECISIONS_PER_SECOND:
-        state.absorbed_lead[0] = state.absorbed_if_resting[0]
-
-
-@inner
-def _follow_absorbed_choice(rule: EvidenceRule, state: EvidenceState, adaptation_rate: float) -> None:
-    """The same for one movement that lasts. Left in the mean, it would make the rest after it look like its opposite.
-
-    Any other imbalance between the movements is taken for drift, and stays removed.
-    """
-    best = _largest(state.evidence[: len(state.absorbed_choice)])
-    sure = state.evidence[best] > SURE_EVIDENCE and best == state.sure_class[0]
-    state.sure_class[0], state.sure_hops[0] = best, state.sure_hops[0] + 1 if sure else 0
-    lasting = SURE_FROM < state.sure_hops[0] / DECISIONS_PER_SECOND < SURE_UNTIL
-    for index in range(len(state.absorbed_choice)):
-        before = state.absorbed_if_lasting[index] if sure else state.absorbed_choice[index]
-        state.absorbed_if_lasting[index] = before + adaptation_rate * (rule.typical_choices[best, index] - before)
-        faded = (1 - adaptation_rate) * state.absorbed_choice[index]
-        state.absorbed_choice[index] = state.absorbed_if_lasting[index] if lasting else faded
-
-
-@inner
-def _fade(state: EvidenceState, kept: float) -> None:
-    state.movement[0] *= kept
-    for index in range(len(state.choice_logits)):
-        state.choice_logits[index] *= kept
-    for index in range(len(state.evidence)):
-        state.evidence[index] *= kept
-
-
-@inner
-def _accumulate(rule: EvidenceRule, state: EvidenceState, scores: Floats, adaptation_rate: float) -> None:
-    logits, evidence = state.window_logits, state.evidence
-    for index in range(len(logits)):
-        logits[index] = scores[index] / rule.temperature + state.absorbed_choice[index]
-    if rule.rest == NO_REST:
-        _softmax_into(logits, logits)
-        for index in range(len(logits)):
-            evidence[index] += rule.movement_leak * (logits[index] - evidence[index])
-    else:
-        top, odds = logits[_largest(logits)], 0.0
-        lead = scores[rule.rest] / rule.temperature + state.absorbed_lead[0] - top
-        for index in range(len(logits)):
-            odds += math.exp(logits[index] - top)
-            state.choice_logits[index] += rule.choice_leak * (logits[index] - top - state.choice_logits[index])
-        state.movement[0] += rule.movement_leak * (odds / (odds + math.exp(min(50.0, lead))) - state.movement[0])
-        _softmax_into(state.choice_logits, evidence)
-        for index in range(len(logits)):
-            evidence[index] *= state.movement[0]
-        evidence[rule.rest] = 1 - state.movement[0]
-        _follow_absorbed_lead(rule, state, lead, adaptation_rate)
-        _follow_absorbed_choice(rule, state, adaptation_rate)
-
-
-@inner
-def _next_command(evidence: Floats, status: int, threshold: float, rest: int, held: int) -> int:
-    if status != Status.OK.value:
-        return NO_COMMAND
-    best = _largest(evidence)
+    for index in range(len(evidence)):
+        best = index if evidence[index] > evidence[best] else best
     if held == NO_COMMAND:
-        return best if best != rest and evidence[best] > threshold else NO_COMMAND
-    release = threshold - (RELEASE_MARGIN_WITHOUT_REST if rest == NO_REST else RELEASE_MARGIN)
-    return held if best == held and evidence[held] >= release else NO_COMMAND
+        return best if evidence[best] > rule.threshold else NO_COMMAND
+    return held if best == held and evidence[held] >= rule.release else NO_COMMAND
+
+
+@kernel
+def _decide(
+    rule: _Rule,
+    state: NDArray[np.void],
+    choice: Floats,
+    evidence: Floats,
+    scores: Floats,
+    status: int,
+    adaptation_rate: float,
+) -> int:
+    now = state[0]
+    if status < Status.WARMING_UP.value:
+        kept = 0.0 if status == Status.BAD_SIGNAL.value else 1 - rule.leak
+        now["lead"] *= kept
+        for index in range(len(choice)):
+            choice[index] *= kept
+        for index in range(len(evidence)):
+            evidence[index] *= kept
+    elif len(choice) < len(scores):
+        _weigh(rule, now, choice, evidence, scores, adaptation_rate)
+    else:
+        total = _log_sum_exp(scores, rule.temperature)
+        for index in range(len(scores)):
+            evidence[index] += rule.leak * (math.exp(scores[index] / rule.temperature - total) - evidence[index])
+    now["held"] = _next_command(rule, evidence[: len(choice)], now["held"]) if status == Status.OK.value else NO_COMMAND
+    return now["held"]
 
 
 @kernel
 def _decide_all(
-    rule: EvidenceRule,
-    state: EvidenceState,
+    rule: _Rule,
+    state: NDArray[np.void],
+    choice: Floats,
+    evidence: Floats,
     scores: Floats,
     statuses: Ints,
     rates: Floats,
-    thresholds: Floats,
-    held: Ints,
-) -> None:
-    """Fill `held` (thresholds, 1 + decisions), whose first column is what each threshold held before."""
+) -> Ints:
+    held = np.empty(len(scores), dtype=np.int64)
     for hop in range(len(scores)):
-        if statuses[hop] >= Status.WARMING_UP.value:
-            _accumulate(rule, state, scores[hop], rates[hop])
-        else:
-            _fade(state, 0.0 if statuses[hop] == Status.BAD_SIGNAL.value else 1 - rule.movement_leak)
-        for row in range(len(thresholds)):
-            held[row, hop + 1] = _next_command(
-                state.evidence, statuses[hop], thresholds[row], rule.rest, held[row, hop]
-            )
-
-
-def commands_for(rule: EvidenceRule, thresholds: Floats, scores: Floats, statuses: Ints, rates: Floats) -> Ints:
-    """The class that `Decoder` would hold under each threshold, shaped (thresholds, decisions)."""
-    state, held = (
-        EvidenceState.start(scores.shape[1], rule.rest),
-        np.full((len(thresholds), 1 + len(scores)), NO_COMMAND),
-    )
-    _decide_all(rule, state, scores, statuses, rates, np.array(thresholds, dtype=float), held)
-    return held[:, 1:]
+        held[hop] = _decide(rule, state, choice, evidence, scores[hop], statuses[hop], rates[hop])
+    return held
 
 
 class EvidenceAccumulator:
-    """The same rule, one decision at a time."""
+    """Turns one session's scores into commands. `evidence` has the latest of each class."""
 
-    def __init__(self, thresholds: Thresholds, rest: int, typical_scores: Floats) -> None:
-        self._rule = EvidenceRule.of(thresholds, rest, typical_scores)
-        self._state = EvidenceState.start(len(typical_scores), rest)
-        self._threshold, self._held = np.array([thresholds.threshold], dtype=float), np.full((1, 2), NO_COMMAND)
-        self._status, self._rate = np.zeros(1, dtype=np.int64), np.zeros(1)
-        self.evidence = self._state.evidence
+    def __init__(self, thresholds: Thresholds, classes: int) -> None:
+        self._rule = _rule_of(thresholds)
+        self._state = np.zeros(1, dtype=_STATE)
+        self._state["held"] = NO_COMMAND
+        self._rest_level = self._state["rest_level"]
+        self._choice = np.zeros(classes - (thresholds.lead is not None))  # the movements' logits, smoothed
+        self.evidence = np.zeros(classes)
+
+    @property
+    def rest_level(self) -> float:
+        """How far rest's lead has moved since calibration, in log odds."""
+        return self._rest_level.item()
 
     def update(self, scores: Floats, status: Status, adaptation_rate: float) -> int:
         """Take in one window, and return the class now held, or NO_COMMAND."""
-        self._status[0], self._rate[0] = status, adaptation_rate
-        _decide_all(self._rule, self._state, scores[None], self._status, self._rate, self._threshold, self._held)
-        held = self._held[0, 0] = self._held.item(1)
-        return held
+        return _decide(self._rule, self._state, self._choice, self.evidence, scores, int(status), adaptation_rate)
+
+    def update_all(self, scores: Floats, statuses: Ints, adaptation_rates: Floats) -> Ints:
+        """Take in many windows, and return the class held after each."""
+        return _decide_all(self._rule, self._state, self._choice, self.evidence, scores, statuses, adaptation_rates)

@@ -8,6 +8,8 @@ import numpy as np
 
 from rolandic.decoding.online.artifacts import DECODED_BAND, MEASURES, NEVER, BurstMeter
 from rolandic.decoding.online.faults import SCALE_LIMIT, FaultCheck
+from rolandic.decoding.online.filling import SampleFiller
+from rolandic.decoding.online.level import LevelGuard
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND, GapFinder, RateMeter
 from rolandic.decoding.parts import Params
 from rolandic.dsp.arrays import Floats
@@ -16,6 +18,7 @@ from rolandic.dsp.screening import most_unlike
 
 _SETTLING_HOPS = 8  # after a start, before the filters give powers that mean anything
 _LOUD_HOPS = 16  # a pop can be as large as a wrong scale, but does not last
+_LOSSY = 0.9  # of the nominal rate
 _NO_BURSTS, _ALL_BURSTS = [0.0] * len(MEASURES), [NEVER / 2] * len(MEASURES)
 
 
@@ -28,6 +31,8 @@ class Hop(NamedTuple):
     unbroken: int  # how many such samples, ending with these, follow each other with no gap or fault
     bursts: list[float]
     raw: Floats  # as the amplifier gave them
+    level_change: str | None = None  # says so while a change of level is being measured
+    lossy: bool = False  # whether many samples are lost, and could not be filled in
 
 
 class Frontend:
@@ -47,6 +52,7 @@ class Frontend:
         self._broad, self._band, self._decimation = filters["broad"], filters["band"], int(filters["decimation"])
         self._rate, self._channels, self._rail, self._usual_power = rate, channels, rail, usual_power
         self._meter = BurstMeter(filters["bursts"], rate / self._decimation, len(channels))
+        self._level = LevelGuard(channels, usual_power)
         self.band_power = self._meter.power  # (bands, channels), at the latest hop
         self._power = self.band_power[DECODED_BAND]
         longest = math.ceil(rate / DECISIONS_PER_SECOND) + 1
@@ -57,6 +63,7 @@ class Frontend:
         """Forget the samples so far: the next do not follow them."""
         self._hops = self._position = self._filled = 0
         self._faults = FaultCheck(self._rate, self._channels, self._rail)
+        self._filler = SampleFiller(self._rate, len(self._channels))
         self._gaps, self._rate_meter = GapFinder(self._rate), RateMeter(self._rate)
         self._restart_filters()
 
@@ -64,6 +71,7 @@ class Frontend:
         self._broad_state: Floats | None = None
         self._band_state = np.zeros((len(self._channels), len(self._band), 2))
         self._meter.restart()
+        self._level.restart()
         self._unbroken = self._settled_hops = self._loud_hops = 0
 
     @property
@@ -71,6 +79,7 @@ class Frontend:
         return math.ceil((self._hops + 1) * self._rate / DECISIONS_PER_SECOND - 1e-6) - self._position
 
     def push(self, samples: Floats, times: Floats) -> Iterator[Hop]:
+        samples, times = self._filler.fill(samples, times)
         start = 0
         while start < len(times):
             needed = self.samples_needed
@@ -87,7 +96,8 @@ class Frontend:
         t = float(times[-1])
         gap, skipped = self._gaps.find(times)
         self._rate_meter.add(times, skipped)
-        fault = self._faults.in_samples(block) or self._faults.in_rate(self._rate_meter.rate)
+        measured = self._rate_meter.rate
+        fault = self._faults.in_samples(block) or self._faults.in_rate(measured)
         if fault or gap:
             self._restart_filters()
             return Hop(t, fault, np.empty((len(block), 0)), 0, _NO_BURSTS, block)
@@ -95,14 +105,26 @@ class Frontend:
             self._broad_state = settled_state(self._broad, block[:, 0].copy())
         first_kept = (len(times) - self._position) % self._decimation
         broad = decimate(self._broad, block, self._broad_state, first_kept, self._decimation)
+        if self._level.gains is not None:
+            broad *= self._level.gains
         self._meter.add(broad)
         self._settled_hops += 1
-        fault, bursts = self._judge_power() if self._settled_hops > _SETTLING_HOPS else (None, _NO_BURSTS)
+        settled = self._settled_hops > _SETTLING_HOPS
+        fault, bursts = self._judge_power() if settled else (None, _NO_BURSTS)
+        level_change = self._level.reason
+        if settled and not self._loud_hops and self._level.update(self.band_power):
+            self._restart_filters()
+            self._meter.forget_usual()
+            return Hop(t, None, np.empty((len(block), 0)), 0, _NO_BURSTS, block, level_change)
         self._unbroken = 0 if fault else self._unbroken + broad.shape[1]
-        return Hop(t, fault, sos_filter(self._band, broad, self._band_state), self._unbroken, bursts, block)
+        filtered = sos_filter(self._band, broad, self._band_state)
+        lossy = measured is not None and measured < _LOSSY * self._rate
+        return Hop(t, fault, filtered, self._unbroken, bursts, block, self._level.reason, lossy)
 
     def _judge_power(self) -> tuple[str | None, list[float]]:
-        row, ratio = (0, 1.0) if self._usual_power is None else most_unlike(self._power, self._usual_power)
+        gains = self._level.gains
+        power = self._power if gains is None else self._power / gains[:, 0] ** 2
+        row, ratio = (0, 1.0) if self._usual_power is None else most_unlike(power, self._usual_power)
         if SCALE_LIMIT**-2 <= ratio <= SCALE_LIMIT**2:
             self._loud_hops = 0
             return None, self._meter.bursts()

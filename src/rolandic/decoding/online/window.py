@@ -20,6 +20,7 @@ from rolandic.transport.states import State
 # A session's first windows are classified but give no command, since re-centring has not yet seen the day.
 WATCHING_SECONDS = 3.0
 _RINGING_SECONDS = 0.25  # for which the filters ring after they start
+_LOSSY = "Over a tenth of the samples are being lost, so commands may not come. Check the radio link."
 
 
 class WindowPrediction(NamedTuple):
@@ -65,6 +66,8 @@ class WindowScorer:
         if hop.fault:
             state: State = "no_signal" if hop.fault == RESENT else "bad_signal"
             return self._unscored(hop, state, hop.fault, Status.BAD_SIGNAL)
+        if hop.level_change:
+            return self._unscored(hop, "warming_up", hop.level_change, Status.BAD_SIGNAL)
         if hop.unbroken < self._filled_at:
             return self._unscored(hop, "warming_up", "The first window is filling.", Status.BAD_SIGNAL)
         if self._gate.gated or kept < LEAST_WEIGHT:
@@ -79,7 +82,7 @@ class WindowScorer:
         if self._classified <= WATCHING_SECONDS * DECISIONS_PER_SECOND:
             reason = "Adjusting to today's signal."
             return WindowPrediction(hop.t, "warming_up", reason, scores, Status.WARMING_UP, rate)
-        return WindowPrediction(hop.t, "ok", None, scores, Status.OK, rate)
+        return WindowPrediction(hop.t, "ok", _LOSSY if hop.lossy else None, scores, Status.OK, rate)
 
     def _unscored(self, hop: Hop, state: State, reason: str, status: Status) -> WindowPrediction:
         self._pipeline.forget_latest()

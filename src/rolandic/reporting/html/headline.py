@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from rolandic.decoding.parts import REST
 from rolandic.reporting.comparison_text import Figures
-from rolandic.reporting.verdict import GOOD_ACCURACY, GOOD_HIT
+from rolandic.reporting.verdict import describe_questions
+from rolandic.training.evaluate.judgement import judge
 
 
 @dataclass(frozen=True)
@@ -25,35 +26,28 @@ class Tile:
     note: str
 
 
-def headline_of(figures: Figures, usable: bool, silent: bool, false_per_minute: float) -> Headline:
-    """The verdict on a method's figures. `silent` says that no threshold was safe, so the model gives no command."""
+def headline_of(figures: Figures, false_per_minute: float) -> Headline:
+    """The verdict on a method's figures."""
+    judgement = judge(figures)
     names = [row["name"] for row in figures.get("per_class", ())]
     task = "the imagined movement from rest" if REST in names else "the imagined movements apart"
-    if not usable:
+    if not judgement.beyond_luck:
         return Headline(
             "bad",
             "Not working yet",
             f"Rolandic could not tell {task} clearly better than by guessing. Do not use this to "
             "control anything. It is common at first, and is not the user's fault.",
         )
-    if silent:
-        return Headline(
-            "bad",
-            "A real signal, but too faint to give commands",
-            f"Rolandic tells {task} better than by guessing, but could not give commands without too many "
-            "mistakes. It will give none.",
-        )
-    if figures["accuracy"] < GOOD_ACCURACY or figures["hit"] < GOOD_HIT:
-        return Headline(
-            "weak",
-            "Working, but weakly",
-            f"Rolandic tells {task} better than by guessing, but only {_in_ten(figures['hit'])} "
-            "tries give the right command. Use it for practice and games, where a mistake does no harm.",
-        )
-    meaning = f"Rolandic tells {task}, and {_in_ten(figures['hit'])} tries give the right command."
-    if figures["false_per_minute"] is None:
-        caution = "No rest was recorded, so it is not known how often it would act when the user wants nothing."
-        return Headline("weak", "Working well, but untested at rest", f"{meaning} {caution}")
+    if not judgement.usable:
+        return Headline("bad", "A real signal, but too faint to use", judgement.why_not("commands"))
+    questions = f" {describe_questions(figures)}" if judgement.questions else ""
+    if not judgement.commands:
+        meaning = f"It is not good for commands. {judgement.why_not('commands')}{questions}"
+        return Headline("weak", "Good for questions", meaning)
+    meaning = f"Rolandic tells {task}, and {_in_ten(figures['hit'])} tries give the right command.{questions}"
+    if not judgement.driving:
+        caution = f"Use it where a mistake does no harm, and not for a chair. {judgement.why_not('driving')}"
+        return Headline("weak", "Good for games, but not for a chair", f"{meaning} {caution}")
     if figures["false_per_minute"] > false_per_minute:
         caution = f"At rest it gave more false commands than the limit of {false_per_minute:g} a minute."
         return Headline("weak", "Working well, but it sometimes acts unasked", f"{meaning} {caution}")

@@ -97,12 +97,12 @@ def write_comparison_report(path: Path, comparison: Comparison, false_per_minute
 def _method_section(
     repeats: Sequence[Validation], figures: Figures, usable: bool, false_per_minute: float
 ) -> dict[str, Any]:
-    cued, silent = repeats[0].cued, repeats[0].thresholds.threshold == 1
+    cued = repeats[0].cued
     return {
         "method": figures["method"],
         "classes": cued.classes,
         "recordings": [recording.name for recording in cued.recordings],
-        "verdict": headline.headline_of(figures, usable, silent, false_per_minute),
+        "verdict": headline.headline_of({**figures, "usable": usable}, false_per_minute),
         "tiles": headline.figure_tiles(figures),
         "roc": cards.roc_card(figures),
         "cards": [*cards.result_cards(repeats, figures, false_per_minute), *cards.signal_cards(cued)],

@@ -19,13 +19,14 @@ from rolandic.reporting.html.drawing import (
     line_style,
     new_chart,
 )
-from rolandic.training.evaluate.thresholds import THRESHOLD_GRID, outcomes_under
+from rolandic.training.evaluate.thresholds import outcomes_under
 from rolandic.training.evaluate.validation import Validation
 
 CHANCE_LABEL = "could be luck"
 _TIME_STEP = 0.125  # seconds between the points of the time course
 _LATEST = 12.0  # seconds after the cue; a longer axis would squeeze the rise
 _MOST_TICKS = 24
+_SENSITIVITIES = [step / 2 for step in range(-24, 11)]
 
 
 def confusion(figures: Figures, classes: Sequence[str]) -> Figure:
@@ -93,18 +94,18 @@ def time_course(repeats: Sequence[Validation], chance: float) -> Figure:
 
 
 def trade_off(validation: Validation, false_per_minute: float, at_rest: bool) -> Figure:
-    """Hits against false commands for each threshold; against wrong commands where no rest was recorded."""
-    choice, imagery = validation.choice, validation.imagery
-    outcomes = outcomes_under(validation.cued, validation.predictions, choice.scaling, THRESHOLD_GRID)
+    """Hits against false commands for each sensitivity; against wrong commands where no rest was recorded."""
+    imagery = validation.imagery
+    settings = [validation.thresholds.shifted(step, len(validation.cued.classes)) for step in _SENSITIVITIES]
+    outcomes = outcomes_under(validation.cued, validation.predictions, settings)
+    chosen = _SENSITIVITIES.index(0)
     hits = outcomes.hit[:, imagery].sum(axis=1) / max(1, imagery.sum())
     costs = outcomes.wrong[:, imagery].sum(axis=1) / max(1, imagery.sum())
     if at_rest:
         costs = 60 * outcomes.false.sum(axis=1) / np.maximum(outcomes.rest_seconds.sum(axis=1), 1e-9)
     figure, axes = new_chart()
     handles = axes.plot(costs, hits, color=BLUE, clip_on=False, zorder=4)
-    handles += axes.plot(
-        costs[choice.place], hits[choice.place], "o", color=RED, markersize=10, clip_on=False, zorder=5
-    )
+    handles += axes.plot(costs[chosen], hits[chosen], "o", color=RED, markersize=10, clip_on=False, zorder=5)
     names = ["possible settings", "the one chosen"]
     if at_rest:
         handles.append(axes.axvline(false_per_minute, color=GREY, linestyle=":", linewidth=1.5))

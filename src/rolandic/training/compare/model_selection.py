@@ -14,7 +14,7 @@ from rolandic.training.data.dataset import Dataset
 from rolandic.training.evaluate.cross_validation import share_features
 from rolandic.training.evaluate.folds import Split
 from rolandic.training.evaluate.held_out import FoldPredictions, replay_trials, trial_scores
-from rolandic.training.evaluate.outcomes import utility
+from rolandic.training.evaluate.judgement import judge
 from rolandic.training.evaluate.validation import Validation, validate
 from rolandic.training.fit.fitting import fit_model
 from rolandic.training.workers import Failure, Workers, attempt
@@ -146,7 +146,7 @@ class ModelSelection:
             return self._default
         default = self._validate(self._default, false_per_minute)
         for candidate in sorted(leads, key=lambda candidate: -leads[candidate]):
-            rejection = reason_to_reject(self._validate(candidate, false_per_minute), default, false_per_minute)
+            rejection = reason_to_reject(self._validate(candidate, false_per_minute), default)
             if not rejection:
                 return candidate
             self.results[candidate.name] = replace(self.results[candidate.name], **rejection._asdict())
@@ -197,13 +197,13 @@ class Rejection(NamedTuple):
     reason: str
 
 
-def reason_to_reject(candidate: Validation, default: Validation, false_per_minute: float) -> Rejection | None:
+def reason_to_reject(candidate: Validation, default: Validation) -> Rejection | None:
     """Why a candidate that is more accurate than the default should still not be used, if there is a reason."""
-    figures, default_figures = candidate.figures(), default.figures()
-    if not figures["usable"]:
+    judgement = judge(candidate.figures())
+    if not judgement.beyond_luck:
         return Rejection("not_better", "It leads, but is itself no better than guessing.")
-    if utility(figures["hit"], figures["wrong"]) < utility(default_figures["hit"], default_figures["wrong"]):
-        return Rejection("worse_live", "It is more accurate, but gives fewer right commands or more wrong ones.")
-    if (figures["false_per_minute"] or 0) > max(false_per_minute, default_figures["false_per_minute"] or 0):
-        return Rejection("worse_live", "It is more accurate, but gives more false commands at rest.")
+    if judgement.rank < judge(default.figures()).rank:
+        return Rejection(
+            "worse_live", "It is more accurate, but gives fewer right commands, or more wrong or false ones."
+        )
     return None

@@ -6,6 +6,7 @@ from typing import Any
 from rolandic.decoding.model import Model, fingerprint
 from rolandic.training.data.dataset import Dataset
 from rolandic.training.evaluate.diagnosis import artifact_warnings, suggest_switch
+from rolandic.training.evaluate.judgement import judge
 from rolandic.training.evaluate.validation import Validation
 
 _REMEMBERED_RECORDINGS = 50  # of earlier days, so that top-ups do not grow a model for ever
@@ -32,7 +33,7 @@ class Calibration:
 
     @property
     def usable(self) -> bool:
-        """Whether the accuracy is beyond luck. `run` refuses a model that is not usable."""
+        """Whether there is a signal beyond luck, for commands or questions. `run` refuses a model without one."""
         return self.model.usable
 
     @property
@@ -44,14 +45,16 @@ class Calibration:
 def finish(model: Model, validation: Validation, dataset: Dataset, **more_figures: Any) -> Calibration:
     """Give a fitted model its thresholds, its figures and the fingerprints of its recordings."""
     figures = validation.figures() | more_figures
-    figures |= {"switch": suggest_switch(validation, figures), "warnings": artifact_warnings(dataset)}
+    figures["good_for"] = list(judge(figures).good_for)
+    figures["switch"] = suggest_switch(validation, figures)
+    figures["warnings"] = artifact_warnings(dataset)
     recordings = [{"name": one.name, "sha256": fingerprint(one.signal)} for one in validation.cued.recordings]
     finished = replace(
         model,
         thresholds=validation.thresholds,
+        responses=validation.responses,
         usable=figures["usable"],
         validation=figures,
         recordings=(*model.recordings[-_REMEMBERED_RECORDINGS:], *recordings),
-        arrays=model.arrays | validation.choice.arrays(),
     )
     return Calibration(finished, validation, dataset)

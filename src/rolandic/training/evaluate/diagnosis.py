@@ -33,7 +33,7 @@ def suggest_switch(results: TrialResults, figures: dict[str, Any]) -> dict[str, 
     cued = results.cued
     if len(cued.commands) < 2 or cued.rest_index == NO_REST:
         return None
-    if figures["usable"] and figures["accuracy"] >= _TOLD_APART:
+    if figures["accuracy"] >= max(_TOLD_APART, figures["chance"]) and figures["usable"]:
         return None
     movements = list(range(len(cued.commands)))
     groups = [movements, *([label] for label in movements)]

@@ -45,6 +45,7 @@ def share_right(repeats: Sequence[Validation]) -> Floats:
 def method_figures(repeats: Sequence[Validation], groups: Groups) -> dict[str, Any]:
     cued, each = repeats[0].cued, [repeat.figures() for repeat in repeats]
     figures = _pooled(repeats) | {key: mean_of([one[key] for one in each]) for key in ("gated", "decision_ms")}
+    figures["question_seconds"] = each[0]["question_seconds"]
     figures["unscored"] = int((cued.labels < len(cued.compared_classes)).sum()) - figures["trials"]
     for level, names in groups.items():
         owners = np.array(names, dtype=object)[cued.recording_of_trial]

@@ -15,6 +15,7 @@ from rolandic.training.data.cued_recordings import CuedRecordings, gather_for
 from rolandic.training.data.cues import Codes, CueSpec
 from rolandic.training.evaluate.held_out import FoldPredictions
 from rolandic.training.evaluate.outcomes import Outcomes, tally
+from rolandic.training.evaluate.questions import fit_responses
 from rolandic.training.evaluate.validation import TrialResults, trial_probabilities
 
 
@@ -58,7 +59,8 @@ def score_model(model: Model, cued: CuedRecordings, sensitivity: float = 0.0) ->
         tally(cued, predicted, held[None], outcomes)
         predictions.append(predicted)
     probabilities = trial_probabilities(cued, predictions, temperature=1.0)
-    return TrialResults(cued, predictions, outcomes.at(0), cued.recording_of_trial, probabilities)
+    responses = fit_responses(cued, predictions, temperature=1.0)
+    return TrialResults(cued, predictions, outcomes.at(0), cued.recording_of_trial, probabilities, responses)
 
 
 def _decode(model: Model, cued: CuedRecordings, index: int, sensitivity: float) -> tuple[FoldPredictions, Ints]:

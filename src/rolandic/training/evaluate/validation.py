@@ -9,13 +9,15 @@ from scipy import stats
 from scipy.special import softmax
 
 from rolandic.decoding.model import Model
-from rolandic.decoding.online.evidence import Thresholds
+from rolandic.decoding.online.responses import ClassResponses
 from rolandic.decoding.online.status import NO_REST, Status
+from rolandic.decoding.online.thresholds import Thresholds
 from rolandic.dsp.arrays import Bools, Floats, Ints
 from rolandic.training.data.cued_recordings import CuedRecordings
 from rolandic.training.evaluate.held_out import FoldPredictions, trial_scores
 from rolandic.training.evaluate.outcomes import Outcomes
-from rolandic.training.evaluate.thresholds import THRESHOLD_GRID, ThresholdChoice, choose_thresholds, outcomes_under
+from rolandic.training.evaluate.questions import fit_responses, question_seconds
+from rolandic.training.evaluate.thresholds import choose_thresholds, outcomes_under
 
 USABLE_P = 0.01  # stricter than the chance bound, which noise passes one time in twenty
 UNTESTED = -1  # the fold of a trial that no fold held out
@@ -30,6 +32,7 @@ class TrialResults:
     outcomes: Outcomes
     folds: Ints  # each trial's fold
     class_probabilities: Floats  # (trials, classes); NaN for a trial with no classified window
+    responses: ClassResponses | None
 
     @property
     def probabilities(self) -> Floats:
@@ -52,16 +55,23 @@ class TrialResults:
     def correct(self) -> Bools:
         return self.probabilities.argmax(axis=1) == self.cued.labels
 
+    def accuracy_figures(self) -> dict[str, Any]:
+        scored = self.scored
+        return accuracy_figures(int(self.correct[scored].sum()), int(scored.sum()), guess_rate(self.cued, scored))
+
     def figures(self) -> dict[str, Any]:
         """The verdict's figures, as plain data."""
-        scored = self.scored
         statuses = np.concatenate([predicted.statuses for predicted in self.predictions])
         spent = sum(predicted.seconds_spent for predicted in self.predictions)
+        accuracy = self.accuracy_figures()
+        seconds = question_seconds(self.responses, self.cued.rest_index)
         return (
-            accuracy_figures(int(self.correct[scored].sum()), int(scored.sum()), guess_rate(self.cued, scored))
+            accuracy
             | self._command_figures()
             | self._rest_figures()
             | {
+                "usable": accuracy["usable"] or seconds is not None,
+                "question_seconds": seconds,
                 "folds": len(np.unique(self.folds[self.folds != UNTESTED])),
                 "gated": float(np.mean(statuses == Status.ARTIFACT)),
                 "decision_ms": 1000 * spent / max(1, int((statuses >= Status.WARMING_UP).sum())),
@@ -96,11 +106,7 @@ class TrialResults:
 class Validation(TrialResults):
     """Cross-validated results, each fold under thresholds that the other folds chose, and the choice by all folds."""
 
-    choice: ThresholdChoice
-
-    @property
-    def thresholds(self) -> Thresholds:
-        return self.choice.thresholds
+    thresholds: Thresholds
 
 
 def validate(
@@ -112,12 +118,14 @@ def validate(
     for fold in sorted({predicted.fold for predicted in predictions}):
         own = [predicted for predicted in predictions if predicted.fold == fold]
         others = [predicted for predicted in predictions if predicted.fold != fold]
-        choice, trials = choose_thresholds(cued, others, false_per_minute, earlier), _trials_of(own)
+        thresholds = choose_thresholds(cued, others, false_per_minute, earlier)
+        trials = _trials_of(own)
         folds[trials] = fold
-        out_of_fold.copy_trials(outcomes_under(cued, own, choice.scaling, THRESHOLD_GRID[[choice.place]]).at(0), trials)
-        probabilities[trials] = trial_probabilities(cued, own, choice.scaling.temperature)[trials]
-    choice = choose_thresholds(cued, predictions, false_per_minute, earlier)
-    return Validation(cued, predictions, out_of_fold, folds, probabilities, choice)
+        out_of_fold.copy_trials(outcomes_under(cued, own, [thresholds]).at(0), trials)
+        probabilities[trials] = trial_probabilities(cued, own, thresholds.temperature)[trials]
+    thresholds = choose_thresholds(cued, predictions, false_per_minute, earlier)
+    responses = fit_responses(cued, predictions, thresholds.temperature, earlier)
+    return Validation(cued, predictions, out_of_fold, folds, probabilities, responses, thresholds)
 
 
 def _trials_of(predictions: Sequence[FoldPredictions]) -> Ints:

@@ -60,7 +60,7 @@ class _Fit:
         rows, vectors = self._features(augment=True)
         for view, members in enumerate(recipe.views):
             self._fit_view(view, {index: vectors[index] for index in members}, rows)
-        arrays = self.arrays | signal_arrays(windows) | {"typical_scores": np.zeros((len(cued.classes),) * 2)}
+        arrays = self.arrays | signal_arrays(windows)
         return Model(recipe, cued.classes, cued.rate, cued.layout, self.dataset.channels, windows.info, arrays=arrays)
 
     def _reduce_channels(self, count: int) -> None:

@@ -1,0 +1,97 @@
+"""Filling in samples that a link has lost one at a time.
+
+Closed up, a loss of a fifth moves every rhythm up by a quarter, and breaks the mains hum into noise that no notch
+removes. Where the timestamps show the places, the samples are estimated from their neighbours.
+"""
+
+import numpy as np
+
+from rolandic.dsp.arrays import Floats, Ints
+from rolandic.dsp.jit import kernel
+
+LONGEST_RUN = 3  # lost samples in a row that are filled; a longer burst is rare enough to do little harm
+_LEAST_LOSS, _MOST_LOSS = 0.02, 0.25  # shares of the samples; between them, the stream is filled
+_MEMORY_SECONDS = 8.0
+_FIRST_SECONDS = 1.0  # before which the loss is not known
+_NEIGHBOURS = 24  # real samples from which a lost one is estimated
+_MAINS_POWER = 30.0  # against the EEG's: raw hum is often the larger
+
+
+@kernel
+def _count_lost(times: Floats, rate: float, state: Floats, lost: Ints) -> int:
+    """Write how many samples to fill in before each one, and return their sum.
+
+    A step of a whole number of periods may be only jitter. So it counts as a loss while such steps are common, and
+    the stream as a whole is short of about as many samples.
+    """
+    previous, seen, skipped, short = state
+    total = 0
+    for index in range(len(times)):
+        periods = (times[index] - previous) * rate
+        previous = times[index]
+        lost[index] = 0
+        if not abs(periods) < 2 * rate:
+            continue
+        whole = int(periods + 0.5)
+        missing = whole - 1 if 1 < whole <= LONGEST_RUN + 1 and abs(periods - whole) < 0.25 else 0
+        seen = min(seen + 1, _MEMORY_SECONDS * rate)
+        skipped += (missing - skipped) / seen
+        short += (periods - 1 - short) / seen
+        share = skipped / (1 + skipped)
+        if seen > _FIRST_SECONDS * rate and _LEAST_LOSS < share <= _MOST_LOSS and short > skipped / 4:
+            lost[index] = missing
+            total += missing
+    state[0], state[1], state[2], state[3] = previous, seen, skipped, short
+    return total
+
+
+def _autocovariance(seconds: Floats) -> Floats:
+    """A rough model of raw EEG: drift, rhythms near 14 Hz, and both mains frequencies."""
+    drift = 3 * np.exp(-seconds / 0.5)
+    rhythms = np.exp(-((seconds / 0.03) ** 2)) * np.cos(2 * np.pi * 14 * seconds)
+    hum = _MAINS_POWER * (np.cos(2 * np.pi * 50 * seconds) + np.cos(2 * np.pi * 60 * seconds))
+    return drift + rhythms + hum + 0.03 * (seconds == 0)
+
+
+class SampleFiller:
+    """Fills in scattered lost samples by kriging: the best linear estimate from the samples up to the next real one."""
+
+    def __init__(self, rate: float, channels: int) -> None:
+        self._rate = rate
+        self._state = np.array([np.nan, 0.0, 0.0, 0.0])
+        self._samples = np.empty((channels, 0))  # the latest real ones, kept only while there is loss
+        self._places = np.empty(0, dtype=np.int64)  # theirs in the filled stream
+        self._covariance = _autocovariance(np.arange((LONGEST_RUN + 1) * (_NEIGHBOURS + 1)) / rate)
+
+    def fill(self, samples: Floats, times: Floats) -> tuple[Floats, Floats]:
+        """The samples (channels, samples) and their times, with the lost ones among them."""
+        lost = np.empty(len(times), dtype=np.int64)
+        count = _count_lost(np.ascontiguousarray(times), self._rate, self._state, lost)
+        if not count and not len(self._places):
+            return samples, times
+        places = np.cumsum(lost + 1) - 1
+        first = len(self._places) or int(lost.nonzero()[0][0])  # so that chunking does not change the neighbours
+        skipped = 0 if len(self._places) else first
+        known = np.hstack([self._samples, samples[:, skipped:]])
+        known_places = np.concatenate([self._places, places[skipped:]])
+        filled = np.empty((len(samples), len(times) + count))
+        filled_times = np.empty(len(times) + count)
+        filled[:, places], filled_times[places] = samples, times
+        for index in lost.nonzero()[0]:
+            end = len(self._places) + index - skipped + 1
+            near = slice(max(0, end - _NEIGHBOURS), end)
+            holes = places[index] - np.arange(lost[index], 0, -1)
+            filled[:, holes] = self._estimate(known[:, near], known_places[near], holes)
+            filled_times[holes] = times[index] - (places[index] - holes) / self._rate
+        self._samples = known[:, -_NEIGHBOURS:]
+        self._places = known_places[-_NEIGHBOURS:] - filled.shape[1]
+        return filled, filled_times
+
+    def _estimate(self, known: Floats, places: Ints, holes: Ints) -> Floats:
+        among = self._covariance[np.abs(places[:, None] - places)]
+        towards = self._covariance[np.abs(places[:, None] - holes)]
+        # The weights sum to one, so that an electrode's offset passes unchanged.
+        solved = np.linalg.solve(among, np.column_stack([towards, np.ones(len(places))]))
+        weights, uniform = solved[:, :-1], solved[:, -1:]
+        with np.errstate(invalid="ignore"):
+            return known @ (weights + uniform * (1 - weights.sum(axis=0)) / uniform.sum())
