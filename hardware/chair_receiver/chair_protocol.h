@@ -1,4 +1,4 @@
-/* The chair's side of Rolandic's wheelchair protocol, as docs/bridges.md describes it.
+/* The chair's side of version 1 of Rolandic's wheelchair protocol, as docs/chair-protocol.md describes it.
  * Plain C99 with no heap and no hardware. Times are milliseconds on a steady clock, which may wrap. */
 #ifndef CHAIR_PROTOCOL_H
 #define CHAIR_PROTOCOL_H

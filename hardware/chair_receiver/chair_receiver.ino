@@ -1,82 +1,97 @@
-// A receiver for `rolandic wheelchair --serial PORT`, on an Arduino Uno or a board like it.
-// It has never driven a real chair. Read README.md in this folder before you wire anything.
-#include "chair_protocol.h"
-
-#ifdef __AVR__
+// A receiver for `rolandic wheelchair --serial PORT`, on an Arduino Uno.
+// It has never driven a real chair. Read docs/receiver.md before you wire anything, and see settings.h.
+#include <avr/eeprom.h>
 #include <avr/wdt.h>
-#endif
 
-const bool HAS_SENSORS = false;  // set this, and give the bridge --ranges, once the four sensors are wired
+#include "chair_protocol2.h"
+#include "outputs.h"
+#include "sensors.h"
+#include "settings.h"
 
-const uint8_t SPEED_PIN = 9, TURN_PIN = 10;  // PWM, at half duty for standing still, like a joystick's two axes
-const uint8_t ENABLE_PIN = 8;                // high only while armed; pull it down, as it floats during a reset
-const uint8_t TRIGGER_PINS[4] = {2, 4, 6, 11}, ECHO_PINS[4] = {3, 5, 7, 12};  // HC-SR04: ahead, left, right, behind
+uint16_t millimetres[4];  // broken until they are measured
 
-const uint32_t PING_MS = 20;          // one sensor at a time, so that the bridge gets a line every 80 ms
-const uint32_t LONGEST_ECHO_US = 9000;  // 1.5 m; the serial buffer holds the frame that may arrive meanwhile
-const uint16_t REACH_MM = 1500;
-
-ChairReceiver receiver;
-uint32_t passedAt, pingedAt;
-uint16_t rangesSeq, millimetres[4];
-uint8_t side;
-
-uint8_t duty(int16_t value) {
-  return 128 + (int32_t)value * 127 / CHAIR_FULL_SCALE;
-}
-
-void setMotors(ChairOrder order) {
-  digitalWrite(ENABLE_PIN, order.mode == 'D' ? HIGH : LOW);
-  analogWrite(SPEED_PIN, duty(order.speed));
-  analogWrite(TURN_PIN, duty(order.turn));
-}
-
-// A sensor that does not answer at all reports no room, so that a loose wire cannot pass for a free way.
-uint16_t measure(uint8_t sensor) {
-  digitalWrite(TRIGGER_PINS[sensor], HIGH);
-  delayMicroseconds(10);
-  digitalWrite(TRIGGER_PINS[sensor], LOW);
-  uint32_t start = micros();
-  while (digitalRead(ECHO_PINS[sensor]) == LOW)
-    if (micros() - start > LONGEST_ECHO_US) return 0;
-  start = micros();
-  while (digitalRead(ECHO_PINS[sensor]) == HIGH)
-    if (micros() - start > LONGEST_ECHO_US) return REACH_MM;
-  return (micros() - start) * 343 / 2000;  // there and back, at 343 m/s
-}
-
-void reportRanges(uint32_t now) {
-  if (now - pingedAt < PING_MS) return;
-  pingedAt = now;
+// Read the next sensor if it is due, and say whether that completes a round of all four.
+bool pollSensors() {
+  static uint32_t pingedAt;
+  static uint8_t side;
+  if (!HAS_SENSORS || millis() - pingedAt < PING_MS) return false;
+  pingedAt = millis();
   millimetres[side] = measure(side);
   side = (side + 1) % 4;
+  return side == 0;
+}
+
+#if PROTOCOL_VERSION == 2
+
+const uint8_t STOP_BUTTON_PIN = A4;  // normally closed to ground, so that a cut wire stops the chair too
+
+// Opening the serial port resets an Uno, so an emergency stop that was only in memory would end with any new bridge.
+uint8_t *const STORED_EMERGENCY = (uint8_t *)0;
+uint16_t *const STORED_STARTS = (uint16_t *)2;
+const uint8_t NO_EMERGENCY = 0xFF;  // as in a new chip; anything else, such as half a write, holds the stop
+const uint32_t CLOCK_STEP_MS = 2654435761UL;  // by which each start moves the clock, so that no old token is recent
+
+Chair2Receiver receiver;
+uint32_t clockStart;
+
+uint32_t chairClock() {
+  return clockStart + millis();
+}
+
+void startReceiver() {
+  pinMode(STOP_BUTTON_PIN, INPUT_PULLUP);
+  uint16_t starts = eeprom_read_word(STORED_STARTS) + 1;
+  eeprom_update_word(STORED_STARTS, starts);
+  clockStart = starts * CLOCK_STEP_MS;
+  chair2_start(&receiver, eeprom_read_byte(STORED_EMERGENCY) != NO_EMERGENCY, chairClock());
+}
+
+void stepReceiver() {
+  static uint32_t reportedAt;
+  for (int waiting = Serial.available(); waiting > 0; waiting--) chair2_receive(&receiver, Serial.read(), chairClock());
+  if (digitalRead(STOP_BUTTON_PIN) == HIGH) chair2_press_stop(&receiver, chairClock());
+  ChairOrder order = chair2_order(&receiver, chairClock());
+  setOutputs(order);
+  eeprom_update_byte(STORED_EMERGENCY, order.mode == 'E' ? 0 : NO_EMERGENCY);  // writes only on a change
+  pollSensors();
+  // Writing must never block the dead-man.
+  if (millis() - reportedAt < CHAIR2_REPORT_MS || Serial.availableForWrite() < CHAIR2_LINE_SIZE) return;
+  reportedAt = millis();
+  char line[CHAIR2_LINE_SIZE];
+  uint8_t length = chair2_encode_report(line, &receiver, OUTPUT_KIND, HAS_SENSORS ? millimetres : NULL, chairClock());
+  Serial.write((const uint8_t *)line, length);
+}
+
+#else
+
+ChairReceiver receiver;
+
+void startReceiver() {
+  chair_reset(&receiver);
+}
+
+// The watchdog is shorter than the dead-man's timeout, so no input can have queued for longer than that.
+void stepReceiver() {
+  static uint16_t rangesSeq;
+  for (int waiting = Serial.available(); waiting > 0; waiting--) chair_receive(&receiver, Serial.read(), millis());
+  setOutputs(chair_order(&receiver, millis()));
   char line[CHAIR_LINE_SIZE];
-  if (side == 0 && Serial.availableForWrite() >= CHAIR_LINE_SIZE)  // writing must never block the dead-man
+  if (pollSensors() && Serial.availableForWrite() >= CHAIR_LINE_SIZE)  // writing must never block the dead-man
     Serial.write((const uint8_t *)line, chair_encode_ranges(line, rangesSeq++, millimetres));
 }
 
-void setup() {
-  chair_reset(&receiver);
-  pinMode(ENABLE_PIN, OUTPUT);
-  setMotors(chair_order(&receiver, millis()));
-  for (uint8_t sensor = 0; HAS_SENSORS && sensor < 4; sensor++) pinMode(TRIGGER_PINS[sensor], OUTPUT);
-  Serial.begin(115200);
-#ifdef __AVR__
-  wdt_enable(WDTO_120MS);  // if this program hangs, the board resets and ENABLE_PIN falls
 #endif
+
+void setup() {
+  MCUSR = 0;
+  wdt_enable(WDTO_120MS);  // if this program hangs, the board resets and every output lets go
+  startOutputs();
+  if (HAS_SENSORS) startSensors();
+  startReceiver();
+  Serial.begin(115200);
 }
 
 void loop() {
-#ifdef __AVR__
   wdt_reset();
-#endif
-  uint32_t now = millis();
-  if (now - passedAt > CHAIR_TIMEOUT_MS) {  // held up: whatever has queued meanwhile is old
-    while (Serial.available()) Serial.read();
-    chair_reset(&receiver);
-  }
-  passedAt = now;
-  for (int waiting = Serial.available(); waiting > 0; waiting--) chair_receive(&receiver, Serial.read(), now);
-  setMotors(chair_order(&receiver, now));
-  if (HAS_SENSORS) reportRanges(now);
+  stepReceiver();
 }
