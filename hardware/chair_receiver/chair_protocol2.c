@@ -2,6 +2,8 @@
 
 #include "chair_line.h"
 
+#define LATEST_MS 60000UL /* an older token is from before a restart, and says nothing of the link */
+
 typedef struct {
     ChairOrder order;
     uint32_t bridge, seq, token;
@@ -54,7 +56,7 @@ static void obey(Chair2Receiver *receiver, const Frame *frame, uint32_t now_ms) 
     if (frame->order.mode == 'E') {
         hold_emergency(receiver, 'O', now_ms);
     } else if (!is_recent(frame->token, now_ms)) {
-        if (state == 'H') receiver->cause = 'L';
+        if (state == 'H' && now_ms - frame->token < LATEST_MS) receiver->cause = 'L';
     } else if (frame->order.mode == 'R') {
         if (state == 'E' && !is_recent(receiver->emergency_at, now_ms)) stop(receiver, 'H', 'R');
     } else if (takes_over || is_next) {

@@ -4,9 +4,19 @@ from publishing import message
 
 from rolandic.bridges.chair_pilot import DriveSettings, Pilot
 from rolandic.bridges.chair_protocol import FULL_SCALE, Ranges
-from rolandic.simulation.room import FULL_SPEED, ChairBody
+from rolandic.simulation.room import FULL_SPEED, SENSOR_REACH, ChairBody
 
 STEP = 0.025
+
+
+class OpenFloor:
+    """A body with nothing near it, for tests that take many steps and do not ask where the chair is."""
+
+    def move(self, speed, turn, seconds):
+        pass
+
+    def sense(self):
+        return (SENSOR_REACH,) * 4
 
 
 class Ride:
@@ -16,6 +26,7 @@ class Ride:
         self.pilot = Pilot(DriveSettings(drive, ranges=room is not None, **settings))
         self.body, self.classes, self.sensing = ChairBody(room), (*classes, "rest"), room is not None
         self.time = self.metres = 0.0
+        self.stuck = {}  # the metres that a side reports, whatever is there
         self.outputs, self.command_id, self.clench_id = [], 0, 0
         self._command, self._clench = None, False
         if armed:
@@ -26,7 +37,8 @@ class Ride:
         _, speed, turn = self.pilot.output()
         self.body.move(speed / FULL_SCALE, turn / FULL_SCALE, seconds)
         self.time, self.metres = self.time + seconds, self.metres + abs(speed) / FULL_SCALE * FULL_SPEED * seconds
-        self.pilot.step(newest, self.time, ranges=Ranges(*self.body.sense()) if self.sensing else None, **options)
+        ranges = Ranges(*self.body.sense())._replace(**self.stuck) if self.sensing else None
+        self.pilot.step(newest, self.time, ranges=ranges, **options)
         self.outputs.append((self.time, *self.pilot.output()))
         return self.pilot.output()
 

@@ -5,7 +5,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-SKETCH = Path(__file__).parents[2] / "hardware" / "chair_receiver"
+from receiver_core import FOLDER as SKETCH
+
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 CORE = ARDUINO / "cores" / "arduino"
 CORE_FILES = ("main.cpp", "HardwareSerial.cpp", "HardwareSerial0.cpp", "Print.cpp", "abi.cpp", "hooks.c", "wiring.c")

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from drill.rig import Rig
 from rolandic.bridges.chair_model import Change
+from rolandic.bridges.command_watch import LONGEST_COMMAND_SECONDS
 
 LIMIT_SECONDS = 0.4
 MODES = ("hold", "cruise", "scan")
@@ -19,6 +20,7 @@ MODES = ("hold", "cruise", "scan")
 _PERSISTS_SECONDS = 0.6
 _SHORTEST_FAULT = 1.0
 _PATIENCE_SECONDS = 60.0
+_EARLY_SECONDS = 0.05  # the bridge hears a command begin a moment before or after the drill does
 _TURNS = {"left": -1, "right": 1}
 
 
@@ -30,14 +32,22 @@ class Fault(NamedTuple):
     options: tuple[str, ...] = ()  # of the bridge
     limit: float = LIMIT_SECONDS
     service_sees_it: bool = True  # if not, the service is right to go on with its command
+    lead_up: Callable[[Rig], object] = lambda rig: None  # waits until the fault can be detected
 
 
 def _signal(part: str, number: int) -> Callable[[Rig], object]:
     return lambda rig: getattr(rig, part).send_signal(number)
 
 
-def _sensing(works: bool) -> Callable[[Rig], object]:
-    return lambda rig: setattr(rig.chair, "sensing", works)
+def _setting(name: str, value: object) -> Callable[[Rig], object]:
+    return lambda rig: setattr(rig.chair, name, value)
+
+
+def _hold_the_command(rig: Rig) -> None:
+    """Until just before the longest that a command may last."""
+    newest_first = reversed(rig.subscriber.messages)
+    *_, (began, _) = itertools.takewhile(lambda heard: heard[1]["command"], newest_first)
+    time.sleep(began + LONGEST_COMMAND_SECONDS - _EARLY_SECONDS - time.monotonic())
 
 
 FAULTS = {
@@ -51,7 +61,22 @@ FAULTS = {
     "subscriber-stalled": Fault(
         _signal("bridge", signal.SIGSTOP), _signal("bridge", signal.SIGCONT), [5.0], service_sees_it=False
     ),
-    "ranges-lost": Fault(_sensing(False), _sensing(True), [5.0], options=("--ranges",), service_sees_it=False),
+    "ranges-lost": Fault(
+        _setting("sensing", False), _setting("sensing", True), [5.0], options=("--ranges",), service_sees_it=False
+    ),
+    "sensor-broken": Fault(
+        _setting("stuck", {"left": 0.0}), _setting("stuck", {}), [4.0], options=("--ranges",), service_sees_it=False
+    ),
+    # The frames arrive in order, three seconds late, and at the end all at once.
+    "link-late": Fault(_setting("delay", 3.0), _setting("delay", 0.0), [4.0], service_sees_it=False),
+    "chair-restarted": Fault(lambda rig: rig.chair.restart(), lambda rig: None, [4.0], service_sees_it=False),
+    # Another bridge gives one emergency stop and is gone, while this one is armed again and again.
+    "second-bridge": Fault(Rig.stop_from_elsewhere, lambda rig: rig.order("reset"), [4.0], service_sees_it=False),
+    "endless-command": Fault(
+        lambda rig: None, lambda rig: None, [5.0], service_sees_it=False, lead_up=_hold_the_command
+    ),
+    # As for a question, or a carer's Stop button.
+    "paused": Fault(lambda rig: rig.client.pause(), lambda rig: rig.client.resume(), [4.0]),
     # No fault, but the rider's brake, timed from its first sample.
     "clench": Fault(
         lambda rig: rig.direct("clench"),
@@ -105,6 +130,7 @@ def _show_states(messages: Sequence[tuple[float, dict[str, Any]]], began: float)
 
 def _one_round(rig: Rig, name: str, seconds: float, side: str, other: str) -> Outcome:
     fault, heard = FAULTS[name], len(rig.subscriber.messages)
+    fault.lead_up(rig)
     if not fault.serial:  # a board that is plugged in again starts at rest
         rig.direct("rest", after=_PERSISTS_SECONDS)
     began, held = time.monotonic(), len(rig.chair.history) - 1

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 import secrets
 import subprocess
 import sys
@@ -14,7 +15,10 @@ from typing import Self
 from drill.person import TRAITS
 from drill.ports import free_address
 from drill.processes import ROLANDIC, Subscriber, end
+from rolandic.bridges.chair_protocol import EMERGENCY
+from rolandic.bridges.chair_protocol2 import Frame2
 from rolandic.bridges.simulated_chair import SimulatedChair
+from rolandic.client import Client
 from rolandic.simulation.cyton import CytonEmulator
 from rolandic.simulation.room import Room
 from rolandic.simulation.subject import SimulatedSubject
@@ -38,6 +42,7 @@ class Rig:
         with self._resources as resources:
             self.chair = resources.enter_context(SimulatedChair(room=_HALL))
             self.subscriber = resources.enter_context(contextlib.closing(Subscriber(self._address)))
+            self.client = resources.enter_context(Client(self._address))
             self.start_source()
             self.start_service()
             done = threading.Event()
@@ -79,8 +84,17 @@ class Rig:
     def restart_scan(self) -> None:
         """Disarm, so that the chair is armed again and offers forward."""
         since = len(self.chair.history)
-        _say(self.bridge, "disarm")
+        self.order("disarm")
         self.wait(lambda: len(self.chair.history) > since and self.chair.now.mode == "D", 5.0)
+
+    def order(self, word: str) -> None:
+        _say(self.bridge, word)
+
+    def stop_from_elsewhere(self) -> None:
+        """Write another bridge's emergency stop to the chair's port."""
+        port = os.open(self.chair.options[1], os.O_WRONLY | os.O_NOCTTY)
+        os.write(port, Frame2(bridge=1, seq=0, token=0, mode=EMERGENCY).encode())
+        os.close(port)
 
     def direct(self, word: str, after: float = 0.0) -> None:
         if self._serial:
@@ -103,7 +117,7 @@ class Rig:
         """The worst operator: re-arming would hide a stale command if it waited until the fault was over."""
         while not done.wait(0.1):
             if self.bridge and self.chair.now.mode != "D":
-                _say(self.bridge, "arm")
+                self.order("arm")
 
 
 def _say(process: subprocess.Popen[bytes] | None, line: str) -> None:

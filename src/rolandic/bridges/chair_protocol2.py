@@ -19,6 +19,7 @@ TOKEN_LIFE_MS = 250
 REPORT_MS = 25
 NO_BRIDGE = 0
 LAST_BRIDGE = 65_535
+_LATEST_MS = 60_000  # an older token is from before a restart, and says nothing of the link
 _FRAME = re.compile(r"RW2,(\d{1,5}),(\d{1,5}),(\d{1,10}),([DSER]),(-?\d{1,4}),(-?\d{1,4})")
 _REPORT = re.compile(r"RC2,(\d{1,10}),(\d{1,5}),([HSDE]),([-PTLOBR]),([JS]),(?:(\d{1,4}(?:,\d{1,4}){3})|,,,)")
 
@@ -116,7 +117,7 @@ class Receiver2:
             self.hold_emergency(Cause.ORDERED, now)
         elif frame and _is_recent(frame.token, now):
             self._obey(frame, now)
-        elif frame and self.state == HALTED:
+        elif frame and self.state == HALTED and (now - frame.token) % TOKEN_SPAN < _LATEST_MS:
             self.cause = Cause.LATE_FRAMES
 
     def hold_emergency(self, cause: Cause, now: int) -> None:

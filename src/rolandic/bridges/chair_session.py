@@ -95,7 +95,7 @@ class ChairSession:
 
     def receive(self, data: bytes, now: float) -> None:
         """Take the bytes that have arrived since the last call."""
-        arrived_after = self._now  # if the bridge stalled, they may be as old as that
+        arrived_after = self._now if self._now > -math.inf else now  # after a stall they may be that old
         self._now = now
         self._version_1_ranges.receive(data, now)
         for report in filter(None, map(decode_report, self._lines.add(data))):

@@ -171,5 +171,7 @@ def _read_words(orders: Orders, switch_key: str | None) -> None:
         words |= {"switch": "switch", switch_key: "switch"}
     # Not through sys.stdin, whose lock a daemon thread would hold while Python exits.
     with contextlib.suppress(OSError), open(0, "rb", buffering=0, closefd=False) as stream:
+        if sys.platform != "win32":
+            os.set_blocking(0, True)  # or a pipe from systemd or Node.js would seem to end at its first pause
         while line := stream.readline(100):
             orders.put(words.get(line.decode(errors="replace").strip().lower(), "stop"))

@@ -3,22 +3,32 @@
 import contextlib
 import itertools
 import os
+import queue
 import shutil
 import signal
 import socket
 import subprocess
+import threading
 import time
 import wave
+from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import numpy as np
 import pytest
 from commands import assert_refused, rolandic, started, wait_until
+from desktop import screen_saver
 from drill.ports import free_address
 from publishing import Repeater
 
+from rolandic.bridges import wheelchair
+from rolandic.bridges.chair_bridge import ChairBridge
 from rolandic.bridges.chair_link import serial_link, udp_link
+from rolandic.bridges.chair_pilot import DriveSettings
 from rolandic.bridges.simulated_chair import TWO_ROOMS, SimulatedChair
+from rolandic.bridges.status import BridgeStatus, Feedback, StatusSender
 from rolandic.bridges.tones import Speaker
+from rolandic.client import Client
 from rolandic.errors import RolandicError
 
 COMMAND_IDS = itertools.count(1)
@@ -34,6 +44,26 @@ def riding(udp=False, stdin=subprocess.PIPE, options=(), room=None, version=2):
     ):
         wait_until(lambda: chair.now.mode == "S")
         yield chair, service, bridge
+
+
+@contextlib.contextmanager
+def driving_here():
+    """The bridge's loop in a thread of this process. Yields the bridge, its orders, its lines and the address."""
+    address = free_address()
+    bridge = ChairBridge(DriveSettings("cruise"))
+    orders = queue.SimpleQueue()
+    said = []
+    stop = threading.Event()
+    with SimulatedChair(udp=True) as chair, Repeater(address, command=None), Client(address) as client:
+        feedback = Feedback(said.append, mock.Mock(), mock.Mock())
+        with ThreadPoolExecutor(1) as pool:
+            loop = pool.submit(wheelchair.drive, client, bridge, udp_link(chair.options[1]), orders, stop, feedback)
+            try:
+                wait_until(lambda: chair.now.mode == "S")
+                yield bridge, orders, said, address
+            finally:
+                stop.set()
+            loop.result()
 
 
 def order(bridge, word):
@@ -97,6 +127,57 @@ def test_the_dead_man_stops_the_chair_when_the_bridge_freezes():
         wait_until(lambda: chair.now.mode == "S")
         assert stays_still(chair, service)
         assert not any(change.moving for change in chair.history[since:])
+
+
+def test_a_suspend_disarms_and_sleep_is_inhibited_only_while_armed(tmp_path, monkeypatch):
+    asleep = mock.Mock(return_value=wheelchair.seconds_asleep())
+    assert wheelchair.seconds_asleep() == pytest.approx(asleep(), abs=0.4)
+    monkeypatch.setattr(wheelchair, "seconds_asleep", asleep)
+    with screen_saver(tmp_path, monkeypatch) as calls, driving_here() as (bridge, orders, said, _):
+        assert calls == []
+
+        def suspend_once_armed():
+            orders.put("arm")
+            time.sleep(0.1)
+            if calls[-1:] == ["Inhibit"]:
+                asleep.return_value += 600  # which the steady clock does not count
+                time.sleep(0.1)
+            return "Disarmed: the computer was asleep." in said
+
+        wait_until(suspend_once_armed)
+        wait_until(lambda: bridge.pilot.mode == "S" and calls[-1] == "UnInhibit")
+
+
+def test_the_riders_switch_belongs_to_a_game_while_one_is_played():
+    with driving_here() as (bridge, _, _, address):
+        with contextlib.closing(StatusSender(address, "game")) as game:
+            playing = BridgeStatus(state="playing", text="Playing.")
+            wait_until(lambda: game.send(playing, 0) or bridge.pilot.switch_elsewhere)
+        wait_until(lambda: not bridge.pilot.switch_elsewhere)
+
+
+def test_the_command_line_that_the_simulated_chair_prints_drives_it_forward():
+    address = free_address()
+    with (
+        started("simulate-chair", "--udp", "--on-off", stdout=subprocess.PIPE) as chair,
+        Repeater(address, command=None) as service,
+    ):
+        words = chair.stdout.readline().removeprefix("Drive it with: rolandic").split()
+        with started(*words, address, stdin=subprocess.PIPE) as bridge:
+
+            def rolls():
+                order(bridge, "arm")
+                service.fields = {"command": "left", "command_id": next(COMMAND_IDS)}
+                time.sleep(0.1)
+                return any("armed, speed 1000" in line for line in shown)
+
+            shown = []
+            threading.Thread(target=lambda: [shown.append(line) for line in chair.stdout], daemon=True).start()
+            try:
+                wait_until(rolls)
+            finally:
+                chair.terminate()
+        assert chair.wait(30) == 0
 
 
 def test_a_typed_word_arms_and_any_other_key_is_the_emergency_stop():

@@ -1,23 +1,14 @@
-"""The receiver in C and the one in Python, on the same test vectors."""
+"""The receivers of version 1, in C and in Python, on the same test vectors."""
 
 import ctypes
 import random
-import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
+from receiver_core import FOLDER, Order, compiled, vectors
 
 from rolandic.bridges.chair_protocol import Frame, Ranges, Receiver
 
-FOLDER = Path(__file__).parents[3] / "hardware" / "chair_receiver"
-ROWS = [
-    line.split("\t") for line in (FOLDER / "test_vectors.txt").read_text().splitlines() if line[:1] not in ("", "#")
-]
-
-
-class Order(ctypes.Structure):
-    _fields_ = (("mode", ctypes.c_char), ("speed", ctypes.c_int16), ("turn", ctypes.c_int16))
+ROWS = vectors("test_vectors.txt")
 
 
 class InPython:
@@ -60,12 +51,7 @@ class InC:
 
 @pytest.fixture(scope="module")
 def library(tmp_path_factory):
-    if not shutil.which("cc"):
-        pytest.skip("needs a C compiler")
-    path = tmp_path_factory.mktemp("receiver") / "chair_protocol.so"
-    strict = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-O2", "-shared", "-fPIC"]
-    subprocess.run(["cc", *strict, FOLDER / "chair_protocol.c", "-o", path], check=True)
-    library = ctypes.CDLL(str(path))
+    library = compiled(FOLDER / "chair_protocol.c", tmp_path_factory.mktemp("receiver"))
     library.chair_order.restype, library.chair_encode_ranges.restype = Order, ctypes.c_uint8
     return library
 

@@ -42,7 +42,7 @@ def test_the_sample_starts_paused_and_local():
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
 def test_systemd_accepts_the_units(tmp_path):
-    for unit in DEPLOY.glob("*.service"):
+    for unit in DEPLOY.glob("*.s*"):
         (tmp_path / unit.name).write_text(unit.read_text().replace("/opt/rolandic/bin/rolandic", sys.executable))
     units = list(tmp_path.glob("*.service"))
     done = subprocess.run(["systemd-analyze", "verify", *units], capture_output=True, text=True)

@@ -17,11 +17,13 @@ def test_every_fault_stops_the_chair_and_decoding_resumes_unaided(tmp_path):
     from drill.person import TRAITS
     from drill.processes import calibrated
 
-    model, held = calibrated(TRAITS, tmp_path), [("hold", name) for name in faults.FAULTS if name != "clench"]
+    model = calibrated(TRAITS, tmp_path)
     others = [("cruise", "source-frozen"), ("cruise", "ranges-lost"), ("scan", "nan"), ("scan", "clench")]
-    # A rig mostly waits, so three of them share the faults.
-    with ThreadPoolExecutor(3) as rigs:
-        parts = rigs.map(lambda share: faults.run(tmp_path, model, share, repeats=1), (held[:5], held[5:], others))
+    held = [("hold", name) for name in faults.FAULTS if name != "clench"]
+    # A rig mostly waits, so four of them share the faults.
+    with ThreadPoolExecutor(4) as rigs:
+        shares = (held[:5], held[5:11], held[11:], others)
+        parts = rigs.map(lambda share: faults.run(tmp_path, model, share, repeats=1), shares)
         outcomes = [outcome for part in parts for outcome in part]
-    assert len(outcomes) == 13
+    assert len(outcomes) == 19
     assert [outcome for outcome in outcomes if not faults.passed(outcome, LIMIT_SECONDS)] == []

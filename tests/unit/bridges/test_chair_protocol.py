@@ -4,7 +4,7 @@ from rolandic.bridges.chair_protocol import Frame, Receiver, decode
 
 
 def bitwise_crc(data):
-    """CRC-16/CCITT-FALSE as docs/bridges.md describes it."""
+    """CRC-16/CCITT-FALSE as docs/chair-protocol.md describes it."""
     crc = 0xFFFF
     for byte in data:
         crc ^= byte << 8

@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from riding import STEP, Ride
+from riding import STEP, OpenFloor, Ride
 
 from rolandic.bridges.motion import MOTIONS, Limits, assign_motions, parse_motions
 from rolandic.bridges.scanning import offer_seconds
+from rolandic.simulation.room import Room
 
 FAST = Limits(speed=1.0, turn=1.0, ramp_seconds=0.0)
 
@@ -186,7 +187,7 @@ def test_a_late_answer_picks_the_choice_before_and_the_scan_waits_for_the_signal
 
 
 EVENTS = st.one_of(
-    st.sampled_from(["arm", "arm", "disarm", "emergency_stop", "reset", "strike_switch"]),
+    st.sampled_from(["arm", "arm", "disarm", "emergency_stop", "reset", "strike_switch", "test_brake"]),
     st.fixed_dictionaries({"command": st.sampled_from(["left", "right", "feet", "other"])}),
     st.fixed_dictionaries(
         {"evidence": st.fixed_dictionaries(dict.fromkeys(["left", "feet", "rest"], st.floats(0, 1)))}
@@ -196,24 +197,26 @@ EVENTS = st.one_of(
         optional={"clench": st.booleans(), "run": st.sampled_from("ab")},
     ),
     st.sampled_from([{}, {"command": "feet"}, {"silent": True}, {"link_trouble": "cut"}, {"stalled_for": 0.3}]),
+    st.fixed_dictionaries({"command": st.just("feet"), "left_sensor": st.sampled_from([0.0, 0.01, 0.3])}),
 )
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=200, derandomize=True, deadline=None, database=None)
 @given(
     st.sampled_from(["hold", "cruise", "scan"]),
     st.sampled_from([None, "clench", "key"]),
     st.sampled_from([Limits(), FAST, Limits(ramp_seconds=20)]),
-    st.lists(st.tuples(EVENTS, st.sampled_from([1, 3, 12, 60])), min_size=4, max_size=20),
+    st.booleans(),
+    st.lists(st.tuples(EVENTS, st.sampled_from([1, 1, 3, 3, 12, 12, 60, 200])), min_size=4, max_size=20),
 )
-def test_no_sequence_of_events_moves_a_disarmed_chair_or_rolls_past_the_limit(drive, switch, limits, events):
-    ride = Ride(drive, switch=switch, limits=limits)
-    commanded_at, may_be_armed, emergency = (
-        -math.inf,
-        True,
-        False,
-    )  # what the events allow, reckoned apart from the pilot
-    intended_at = -math.inf
+def test_no_sequence_of_events_moves_a_disarmed_chair_or_rolls_past_the_limit(drive, switch, limits, on_off, events):
+    ride = Ride(drive, Room(walls=()), switch=switch, limits=limits, on_off=on_off)
+    ride.body = OpenFloor()
+    # What the events allow, reckoned apart from the pilot.
+    commanded_at = intended_at = -math.inf
+    may_be_armed = True
+    emergency = False
+    unpaused_for = 0.0
     for event, steps in events:
         if isinstance(event, str):
             getattr(ride.pilot, event)()
@@ -222,6 +225,8 @@ def test_no_sequence_of_events_moves_a_disarmed_chair_or_rolls_past_the_limit(dr
             continue
         fields = dict(event)
         troubles = {name: fields.pop(name) for name in ("link_trouble", "stalled_for") if name in fields}
+        ride.stuck = {"left": fields.pop("left_sensor", 4.0)}
+        broken = ride.stuck["left"] == 0
         for _ in range(steps):
             newest = None if "silent" in fields else ride.message(**fields)
             mode, speed, turn = ride.step(newest, 0.1, **troubles)
@@ -229,16 +234,19 @@ def test_no_sequence_of_events_moves_a_disarmed_chair_or_rolls_past_the_limit(dr
                 commanded_at = ride.time
             if newest and (newest.command or max(newest.evidence["left"], newest.evidence["feet"]) > 0.5):
                 intended_at = ride.time
-            if "link_trouble" in troubles or (newest and newest.state in ("bad_signal", "paused")):
+            unpaused_for = unpaused_for + 0.1 if newest and newest.command == "feet" else 0.0
+            if broken or "link_trouble" in troubles or (newest and newest.state in ("bad_signal", "paused")):
                 may_be_armed = False
             assert (mode == "E") == emergency
             assert mode != "D" or may_be_armed or switch  # a pattern on the switch may arm it too
             assert abs(speed) <= 1000 * limits.speed and abs(turn) <= 1000 * limits.turn
             if speed or turn:
-                assert mode == "D" and newest and newest.state in ("ok", "artifact") and not troubles
+                assert mode == "D" and newest and newest.state in ("ok", "artifact") and not (troubles or broken)
                 assert not (switch == "clench" and newest.clench)
+                assert not (switch and ride.pilot.brake.proof in ("testing", "failed"))
                 assert ride.time - commanded_at < {"hold": 0.3, "cruise": 10, "scan": 5}[drive]
                 assert drive == "hold" or ride.time - intended_at < 5
+                assert unpaused_for < 15.3
 
 
 @pytest.mark.parametrize("drive", ["hold", "cruise", "scan"])

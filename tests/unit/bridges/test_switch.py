@@ -74,6 +74,15 @@ def test_stalls_do_not_break_a_held_clench_and_arming_waits_for_the_signal():
     assert too_late.go(1)[0] == "S" and too_late.pilot.tones[-1] == "cancelled"
 
 
+@pytest.mark.parametrize("other_use", ["a page or a question", "a game"])
+def test_a_pattern_that_is_meant_for_something_else_does_not_arm(other_use):
+    ride = parked()
+    ride.pilot.switch_elsewhere = other_use == "a game"
+    clench(ride, PATTERN, **({} if ride.pilot.switch_elsewhere else {"state": "paused"}))
+    ride.pilot.switch_elsewhere = False
+    assert ride.go(6)[0] == "S" and ride.pilot.tones == []
+
+
 def test_the_rider_cannot_end_an_emergency_stop():
     ride = parked()
     ride.pilot.emergency_stop()

@@ -36,3 +36,36 @@ def test_a_new_run_may_have_another_clock():
     expiry = Expiry()
     expiry.of(message(sent=1000.0), 10.0)
     assert expiry.of(message(run="b", sent=1001.0), 60.0) == pytest.approx(60.25)
+
+
+def fresh_at(stream):
+    """The arrivals at which a message could be acted on. `stream` has (seq, t, sent, arrival), after a sound start."""
+    expiry = Expiry()
+    start = [(seq, seq / 16, 5000 + seq / 16, seq / 16) for seq in range(17)]
+    judged = [(at, expiry.of(message(seq=seq, t=t, sent=sent), at)) for seq, t, sent, at in [*start, *stream]]
+    return [at for at, expires in judged[len(start) :] if expires > at]
+
+
+@pytest.mark.parametrize("set_back", [0.5, 1.9, 1800])
+@pytest.mark.parametrize("lost", [0, 32], ids=["the service stalled", "the network was down"])
+def test_a_clock_set_back_during_an_outage_is_found_within_seconds(set_back, lost):
+    times = [3 + hop / 16 for hop in range(160)]
+    fresh = fresh_at([(17 + lost + hop, now, 5000 + now - set_back, now) for hop, now in enumerate(times)])
+    assert fresh[0] < 6.5 and fresh == times[times.index(fresh[0]) :]
+
+
+@pytest.mark.parametrize("lost", [0, 32])
+def test_a_link_that_stays_late_is_never_taken_for_a_clock(lost):
+    times = [(17 + lost + hop) / 16 for hop in range(800)]
+    assert fresh_at([(round(16 * now), now, 5000 + now, now + 6) for now in times]) == []
+
+
+def test_a_queue_behind_a_clock_that_was_set_back_is_not_acted_on_until_it_is_empty():
+    sent = [(17 + hop) / 16 for hop in range(480)]
+    arrivals = [max(now, 7 + hop / 24) for hop, now in enumerate(sent)]  # six seconds late, and slowly catching up
+    fresh = fresh_at([(round(16 * now), now, now - 1800, at) for now, at in zip(sent, arrivals, strict=True)])
+    assert fresh and all(at - sent[arrivals.index(at)] < 0.3 for at in fresh)
+
+
+def test_messages_that_are_played_again_are_not_fresh():
+    assert fresh_at([(seq, seq / 16, 5000 + seq / 16, 2 + seq / 16) for seq in range(17)]) == []

@@ -1,7 +1,7 @@
 """Detect a jaw clench in raw EEG, without calibration.
 
 The temporal muscles raise the power at 20-45 Hz under most electrodes at once. Each channel's log power is compared
-with its own running median, and the median of that rise over the channels must stay high for half a second.
+with its own baseline, and the median of that rise over the channels must stay high for half a second.
 """
 
 import math
@@ -25,6 +25,11 @@ RELEASE_HOPS = 4  # 0.25 s, so that a wavering clench counts once
 SETTLING_HOPS = 4  # the filters ring for this long after a start or a fault
 BASELINE_HOPS = 16  # the baseline starts as the mean of the first second
 BASELINE_STEP = 0.003  # log power a hop: the median follows the day, and hardly moves during a clench
+# A baseline that was learnt on a tense jaw would hide every clench. So once a channel has been this far below it for
+# about a second, which chance does not give, the baseline follows it down within seconds.
+RELAXED_FALL = 0.7
+FALL_LEAK = 1 / DECISIONS_PER_SECOND
+FALLING_HOPS = 2 * DECISIONS_PER_SECOND  # for which it goes on following, so that it does not stop short
 _ABSURD_MICROVOLTS = 1e15
 
 
@@ -37,6 +42,8 @@ class _ChannelState(NamedTuple):
     last_power: Floats
     baseline: Floats  # running median of the log power
     baseline_hops: Floats
+    fall: Floats  # leaky average of the log power below the baseline
+    falling_hops: Floats
 
 
 def muscle_filter(rate: float) -> Floats:
@@ -98,6 +105,12 @@ def _median_rise(sos: Floats, block: Floats, limit: float, state: _ChannelState)
             state.baseline[channel] += rise / seen
         else:
             state.baseline[channel] += math.copysign(max(BASELINE_STEP, 0.5 / seen), rise)
+            state.fall[channel] += FALL_LEAK * (max(-rise, -RELAXED_FALL) - state.fall[channel])
+            if state.fall[channel] > RELAXED_FALL:
+                state.falling_hops[channel] = FALLING_HOPS
+            if state.falling_hops[channel] > 0:
+                state.falling_hops[channel] -= 1
+                state.baseline[channel] += FALL_LEAK * min(rise, RELAXED_FALL)
             rises[count - 1] = rise
     for end in range(1, count):  # an insertion sort, since numba takes seconds to compile np.median
         place, rise = end, rises[end]
@@ -133,7 +146,7 @@ class ClenchDetector:
     def __init__(self, rate: float, channels: int, rail: float | None = None) -> None:
         self._sos = muscle_filter(rate)
         self._limit = 0.999 * rail if rail else _ABSURD_MICROVOLTS
-        self._state = _ChannelState(np.zeros((channels, len(self._sos), 2)), *(np.zeros(channels) for _ in range(5)))
+        self._state = _ChannelState(np.zeros((channels, len(self._sos), 2)), *(np.zeros(channels) for _ in range(7)))
         self._rises: deque[float] = deque(maxlen=ONSET_HOPS)
         self.count = 0
         self.restart()

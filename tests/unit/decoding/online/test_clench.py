@@ -43,6 +43,16 @@ def test_a_clench_counts_once_within_600_ms_and_lasts_as_long_as_it_is_held(rate
     assert 6.4 < active[-1] < 7.0
 
 
+@pytest.mark.parametrize("tense_seconds", [2, 20])
+def test_a_clench_is_found_five_seconds_after_a_tense_start(tense_seconds):
+    person = SimulatedSubject(Traits())
+    person.disturb("jaw", tense_seconds)
+    tense_and_relaxed = person.read(250 * (tense_seconds + 5))
+    person.disturb("jaw")
+    onsets, _ = detect(np.hstack([tense_and_relaxed, person.read(500)]))
+    assert 5.3 < onsets[-1] - tense_seconds <= 5.7
+
+
 @pytest.mark.parametrize("artifact", ["blink", "pop"])
 def test_blinks_and_pops_are_no_clench(artifact):
     assert detect(acted(artifact, blinks_per_minute=60)) == ([], [])
