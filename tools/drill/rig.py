@@ -122,5 +122,5 @@ class Rig:
 
 def _say(process: subprocess.Popen[bytes] | None, line: str) -> None:
     assert process and process.stdin
-    with contextlib.suppress(BrokenPipeError):
+    with contextlib.suppress(BrokenPipeError, ValueError):  # it has ended
         process.stdin.write(f"{line}\n".encode())

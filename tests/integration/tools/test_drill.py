@@ -1,4 +1,4 @@
-"""The short form of the safety drill: each fault once in `hold`, and some in the other modes."""
+"""The short form of the safety drill: each quick fault once in `hold`, and some in the other modes."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -19,11 +19,11 @@ def test_every_fault_stops_the_chair_and_decoding_resumes_unaided(tmp_path):
 
     model = calibrated(TRAITS, tmp_path)
     others = [("cruise", "source-frozen"), ("cruise", "ranges-lost"), ("scan", "nan"), ("scan", "clench")]
-    held = [("hold", name) for name in faults.FAULTS if name != "clench"]
-    # A rig mostly waits, so four of them share the faults.
-    with ThreadPoolExecutor(4) as rigs:
-        shares = (held[:5], held[5:11], held[11:], others)
+    held = [("hold", name) for name in faults.FAULTS if name not in ("clench", "endless-command")]
+    # A rig mostly waits, so three of them share the faults.
+    with ThreadPoolExecutor(3) as rigs:
+        shares = (held[:5], held[5:12], [*others, *held[12:]])
         parts = rigs.map(lambda share: faults.run(tmp_path, model, share, repeats=1), shares)
         outcomes = [outcome for part in parts for outcome in part]
-    assert len(outcomes) == 19
+    assert len(outcomes) == 18
     assert [outcome for outcome in outcomes if not faults.passed(outcome, LIMIT_SECONDS)] == []
