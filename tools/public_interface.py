@@ -13,13 +13,13 @@ import rolandic
 from rolandic.cli.main import build_app
 from rolandic.decoding.registry import PARTS
 from rolandic.files.toml import built_in_names
-from rolandic.service.control import Request
-from rolandic.transport.messages import Message
+from rolandic.transport.messages import Message, QuestionStatus
+from rolandic.transport.requests import Request
 
 PROMISED = Path(__file__).parents[1] / "tests" / "fixtures" / "public-interface.txt"
 PUBLIC_NAMES = {
     "rolandic": rolandic.__all__,
-    "rolandic.client": ["Client", "AsyncClient", "Message", "RolandicError"],
+    "rolandic.client": ["Client", "AsyncClient", "Message", "QuestionStatus", "RolandicError"],
     "rolandic.recordings.reading": ["read_recording", "ReadOptions", "Recording", "Marker"],
     "rolandic.transformers": ["Features"],
     "rolandic.estimators": ["MethodClassifier"],
@@ -30,6 +30,7 @@ DOCUMENTED_MEMBERS = {
     "Model": ["save", "classes", "commands", "channels", "layout", "rate", "usable", "can_answer"],
     "Calibration": ["model", "accuracy", "usable", "figures"],
     "Message": [],
+    "QuestionStatus": [],
 }
 
 
@@ -43,6 +44,7 @@ def commands() -> Iterator[str]:
 
 def messages() -> Iterator[str]:
     yield from (f"message {field}" for field in Message.model_fields)
+    yield from (f"message question.{field}" for field in QuestionStatus.model_fields)
     yield from (f"state {state}" for state in typing.get_args(Message.model_fields["state"].annotation))
     yield from (f"control {action}" for action in typing.get_args(Request.model_fields["action"].annotation))
 

@@ -8,11 +8,12 @@ with Client() as bci:
 """
 
 import asyncio
+import contextlib
 import math
 import sys
 import threading
 import time
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Generator, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -21,14 +22,15 @@ from pydantic import ValidationError
 
 from rolandic.errors import RolandicError
 from rolandic.transport.expiry import Expiry
-from rolandic.transport.messages import DEFAULT_ADDRESS, Message
+from rolandic.transport.messages import DEFAULT_ADDRESS, Message, QuestionStatus
 from rolandic.transport.sockets import connect, side_address
 
-__all__ = ["AsyncClient", "Client", "Message", "RolandicError"]
+__all__ = ["AsyncClient", "Client", "Message", "QuestionStatus", "RolandicError"]
 
 _POLL_MS = 50
 _STALL_SECONDS = 0.2  # a listener that was away for longer may find old messages in its queue
 _ANSWER_SECONDS = 2.0
+_FOLLOW_SECONDS = 0.1  # between looks at an open question
 
 
 def _now() -> float:
@@ -107,13 +109,13 @@ class Client:
 
     def pause(self) -> dict[str, Any]:
         """Stop the service's commands, for every subscriber, until `resume`. Returns its `status`."""
-        return self._ask("pause")
+        return self._status_after("pause")
 
     def resume(self) -> dict[str, Any]:
         """Let the service give commands again. Returns its `status`."""
         # A frozen service would find the request when it woke, long after the caller was told that it had failed.
-        self._ask("status")
-        return self._ask("resume")
+        self.status()
+        return self._status_after("resume")
 
     def status(self) -> dict[str, Any]:
         """Ask the service how it is.
@@ -128,7 +130,51 @@ class Client:
         RolandicError
             If no answer comes within two seconds, as for `pause` and `resume`.
         """
-        return self._ask("status")
+        return self._status_after("status")
+
+    def ask(
+        self,
+        options: Sequence[str],
+        text: str = "",
+        *,
+        error: float = 0.05,
+        aloud: bool = False,
+        watch: Callable[[QuestionStatus], object] | None = None,
+    ) -> str | None:
+        """Ask the person a question, and wait for its end. Meanwhile the service gives no command to anyone.
+
+        Parameters
+        ----------
+        options : sequence of str
+            Two to 32 different answers.
+        text : str
+            The question, which the dashboard shows.
+        error : float
+            The share of wrong answers to allow. Less takes longer.
+        aloud : bool
+            Have the dashboard speak the question and its prompts, and leave time to listen.
+        watch : callable, optional
+            Is given the question's status ten times a second, and last with its `outcome`.
+
+        Returns
+        -------
+        str or None
+            The chosen option, or None if nobody answered or the question was ended early.
+
+        Raises
+        ------
+        RolandicError
+            If another question is open, the options or the model do not suit, or the service does not answer.
+        """
+        with contextlib.closing(self._question(options, text, error, aloud)) as statuses:
+            for status in statuses:
+                if watch:
+                    watch(status)
+        return status.answer
+
+    def cancel_question(self) -> None:
+        """End the open question without an answer, whoever asked it."""
+        self._status_after("cancel")
 
     def close(self) -> None:
         """Disconnect, and end any loop over this client. Leaving a `with` block does this."""
@@ -163,15 +209,41 @@ class Client:
                         self._changed.notify_all()
                     newest = None
 
-    def _ask(self, action: str) -> dict[str, Any]:
+    def _question(
+        self, options: Sequence[str], text: str, error: float, aloud: bool
+    ) -> Generator[QuestionStatus, None, None]:
+        """Open a question, and yield its status until it has ended. Closing the generator cancels it."""
+        if isinstance(options, str):
+            raise RolandicError("Give the options as a list, such as ['yes', 'no'], and the question as `text`.")
+        self.status()  # as in `resume`
+        reply = self._request("ask", "question", options=list(options), text=text, error=error, aloud=aloud)
+        status = QuestionStatus.model_validate(reply)
+        try:
+            while status.open:
+                yield status
+                time.sleep(_FOLLOW_SECONDS)
+                if self._closed:
+                    self._request("cancel", "status", id=status.id)
+                status = QuestionStatus.model_validate(self._request("follow", "question", id=status.id))
+        except (GeneratorExit, KeyboardInterrupt):
+            with contextlib.suppress(RolandicError):
+                self._request("cancel", "status", id=status.id)
+            raise
+        yield status
+
+    def _status_after(self, action: str) -> dict[str, Any]:
+        return self._request(action, "status")
+
+    def _request(self, action: str, wanted: str, **fields: object) -> dict[str, Any]:
+        """The field `wanted` of the service's reply."""
         # A socket for each request, so that one that went unanswered is not delivered to a later service.
         with connect(zmq.Context.instance(), zmq.REQ, self._control, self._keys) as socket:
             socket.sndtimeo = socket.rcvtimeo = round(_ANSWER_SECONDS * 1000)
             try:
-                socket.send_json({"action": action})
+                socket.send_json({"action": action, **fields})
                 reply: Any = socket.recv_json()
                 if reply["ok"]:
-                    return dict(reply["status"])
+                    return dict(reply[wanted])
                 raise RolandicError(f"The service refused to {action}: {reply['error']}")
             except (zmq.Again, ValueError, KeyError, TypeError) as error:
                 raise RolandicError(
@@ -226,6 +298,28 @@ class AsyncClient:
     async def status(self) -> dict[str, Any]:
         """Ask the service how it is."""
         return await asyncio.to_thread(self._client.status)
+
+    async def ask(
+        self,
+        options: Sequence[str],
+        text: str = "",
+        *,
+        error: float = 0.05,
+        aloud: bool = False,
+        watch: Callable[[QuestionStatus], object] | None = None,
+    ) -> str | None:
+        """Ask as `Client.ask` does. If the task is cancelled, the service drops the question."""
+        statuses = self._client._question(options, text, error, aloud)
+        answer = None
+        while status := await asyncio.to_thread(next, statuses, None):
+            answer = status.answer
+            if watch:
+                watch(status)
+        return answer
+
+    async def cancel_question(self) -> None:
+        """End the open question without an answer."""
+        await asyncio.to_thread(self._client.cancel_question)
 
     async def close(self) -> None:
         """Disconnect, and end any loop over this client."""

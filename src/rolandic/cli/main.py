@@ -31,6 +31,7 @@ COMMANDS = (
     "replay",
     "run",
     "listen",
+    "ask",
     "dashboard",
     "pause",
     "resume",

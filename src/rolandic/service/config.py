@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 
 from rolandic.errors import RolandicError
 from rolandic.files.toml import Settings, describe_invalid, load_toml
@@ -11,6 +11,8 @@ from rolandic.sources.choice import SourceSpec
 from rolandic.transport.messages import DEFAULT_ADDRESS, DEFAULT_TTL_MS
 
 _PATHS = ("model", "keys", "record")
+# The WebSocket and OSC follow ZeroMQ by this much, so that their readers do not compete with a chair's for a core.
+OUTPUT_DELAY_SECONDS = 0.003
 
 
 class Config(Settings):
@@ -37,7 +39,15 @@ class Config(Settings):
     record: Path | None = None
     markers: tuple[str, ...] | None = None  # None: every LSL stream of type Markers
     lsl_out: str | None = Field(default=None, min_length=1)
+    websocket: int | str | None = None  # a port, or HOST:PORT
+    websocket_origins: tuple[str, ...] = ()
+    osc: tuple[str, ...] = ()  # HOST:PORT of each receiver
     verbose: bool = False
+
+    @field_validator("websocket_origins", "osc", mode="before")
+    @classmethod
+    def _one_needs_no_list(cls, value: object) -> object:
+        return (value,) if isinstance(value, str) else value
 
 
 def load_config(path: Path | None, source: SourceSpec, options: dict[str, Any]) -> Config:

@@ -6,6 +6,7 @@ import socket as unix
 import sys
 import threading
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import zmq
@@ -32,6 +33,14 @@ def _is_served(address: str) -> bool:
     return False
 
 
+def wait_for_request(all_endpoints: Sequence["Endpoints"], timeout_ms: int) -> None:
+    """Return when any of their control sockets has something to read, or after the timeout."""
+    poller = zmq.Poller()
+    for endpoints in all_endpoints:
+        poller.register(endpoints.control, zmq.POLLIN)
+    poller.poll(timeout_ms)
+
+
 class Endpoints:
     """Binds the sockets for messages, control and EEG frames. Any thread may `publish`; the rest is for one."""
 
@@ -52,6 +61,7 @@ class Endpoints:
         self._sockets: list[zmq.Socket] = []
         self._admission: KeyAdmission | None = None
         self._publishing = threading.Lock()
+        self._traces_wanted = False
         try:
             self._keys = self._require_keys(config.keys) if config.keys else None
             self._messages = self._bind(zmq.PUB, config.publish, queue=1000)
@@ -72,6 +82,12 @@ class Endpoints:
             return self.control.recv_multipart(zmq.NOBLOCK) if self.control.poll(timeout_ms) else None
         except zmq.Again:  # ZeroMQ reports a message without a request's envelope, and then drops it
             return None
+
+    def wants_traces(self) -> bool:
+        while self.traces.poll(0):  # XPUB reports the first subscription and the end of the last
+            self._traces_wanted |= (news := self.traces.recv())[:1] == b"\1"
+            self._traces_wanted &= news != b"\0"
+        return self._traces_wanted
 
     def drop_revoked_clients(self) -> None:
         """ZeroMQ cannot end one connection, so all are ended. Clients that are still allowed return by themselves."""

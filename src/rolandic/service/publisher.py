@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from rolandic.decoding.online.decoder import Decision
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.transport.messages import Message
+from rolandic.transport.messages import Message, QuestionStatus
 from rolandic.transport.states import State
 
 PERIOD = 1 / DECISIONS_PER_SECOND
@@ -19,6 +19,7 @@ _OVERDUE = 1.5 * PERIOD
 # Of decisions that follow each other more closely, as from a backlog, only the newest is sent.
 _CLOSEST = PERIOD / 4
 _LATENCIES_KEPT = 10_000
+ASKING = "A question is open."
 
 
 def without_command(decision: Decision) -> Decision:
@@ -46,6 +47,7 @@ class Publisher:
         self._delay = delay
         self.run = secrets.token_hex(3)
         self.paused, self.pauses = paused, 0
+        self.question: QuestionStatus | None = None
         self.heard_at = -math.inf  # when the newest sample arrived
         self._idle_state: tuple[State, str] | None = ("warming_up", "The decoder is loading.")  # and its reason
         self.latencies: deque[float] = deque(maxlen=_LATENCIES_KEPT)
@@ -65,7 +67,7 @@ class Publisher:
             now, expires = self._clock(), arrived - late + self._limit + PERIOD
             if now >= expires or self._stopped:
                 return
-            self._decision = without_command(decision) if self.paused else decision
+            self._decision = without_command(decision) if self.paused or self._is_asking() else decision
             self._idle_state, self._expires, self._unsent_arrival = None, expires, arrived
             if now >= self._decision_sent_at + _CLOSEST:
                 self._send(now)
@@ -88,6 +90,15 @@ class Publisher:
                 self._decision = without_command(self._decision)
                 self._send(self._clock())
 
+    def set_question(self, question: QuestionStatus | None) -> None:
+        """Carry this in every message. A question's start and end are sent at once."""
+        with self._changed:
+            was_asking = self._is_asking()
+            self.question = question
+            if self._is_asking() != was_asking and not self._stopped:
+                self._decision = without_command(self._decision)
+                self._send(self._clock())
+
     def stop(self) -> None:
         with self._changed:
             self._stopped = True
@@ -107,6 +118,9 @@ class Publisher:
             self._send(now)
         return self._next_message() - now
 
+    def _is_asking(self) -> bool:
+        return self.question is not None and self.question.open
+
     def _good_until(self) -> float:
         return min(self._expires, self.heard_at + self._limit)
 
@@ -121,6 +135,8 @@ class Publisher:
             self._expires, self._unsent_arrival, self._latency_ms = -math.inf, None, None
             state, reason = self._idle_state or ("no_signal", self._why_silent(now))
             decision = _without_signal(decision, state, reason)
+        if self._is_asking():  # `paused` halts every bridge, also one that knows nothing of questions
+            return replace(decision, state="paused", command=None, reason=decision.reason or ASKING)
         return replace(decision, state="paused", command=None) if self.paused else decision
 
     def _why_silent(self, now: float) -> str:
@@ -136,7 +152,13 @@ class Publisher:
             self._latency_ms = round((now - arrival) * 1000, 3)
         seq = last.seq + 1 if last else 0
         self.last = message = Message.from_decision(
-            decision, run=self.run, seq=seq, ttl_ms=self._ttl_ms, latency_ms=self._latency_ms, delay=self._delay
+            decision,
+            run=self.run,
+            seq=seq,
+            ttl_ms=self._ttl_ms,
+            latency_ms=self._latency_ms,
+            delay=self._delay,
+            question=self.question,
         )
         text = message.model_dump_json()
         for sink in self._sinks:

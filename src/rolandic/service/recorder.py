@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from rolandic.errors import RolandicError
 from rolandic.recordings.xdf_writer import XdfWriter
@@ -48,15 +48,33 @@ class _MarkerStreams:
             inlet.close()
 
 
-class ServiceRecorder:
-    """Writes the service's XDF file. It is made when `feed` is set, since its header names the channels."""
+class RecordingFiles(Protocol):
+    """Says where the recording goes. It is asked before each write."""
 
-    def __init__(self, path: Path, config: Config) -> None:
+    def path_now(self) -> Path | None:
+        """Another path begins a new file, and None records nothing."""
+
+
+class OneFile:
+    """The file of `--record`."""
+
+    def __init__(self, path: Path) -> None:
         self.path = Path(str(path).replace("{time}", time.strftime("%Y%m%d-%H%M%S")))
         if os.path.lexists(self.path):
             raise RolandicError(f"{self.path} already exists. Choose another name; {{time}} in it makes one.")
         if not (self.path.parent.is_dir() and os.access(self.path.parent, os.W_OK)):
             raise RolandicError(f"Cannot write in {self.path.parent}. Give --record a folder that you can write to.")
+
+    def path_now(self) -> Path:
+        return self.path
+
+
+class ServiceRecorder:
+    """Writes the service's XDF files. The first is made when `feed` is set, since its header names the channels."""
+
+    def __init__(self, files: RecordingFiles, config: Config) -> None:
+        self._files = files
+        self.path = files.path_now()
         self.feed: Feed | None = None
         self.error: str | None = None
         self._config = config
@@ -88,6 +106,15 @@ class ServiceRecorder:
             finish.wait(_REMINDER_SECONDS)
 
     def _write(self, feed: Feed) -> None:
+        self.path = self._files.path_now()
+        if self._writer and self._writer.path != self.path:
+            self._writer.close()
+            self._writer = None
+        if self.path is None:
+            self._place = feed.ring.written
+            self._markers.clear()
+            self._messages.clear()
+            return
         if self._writer is None:
             self._writer = XdfWriter(self.path, feed.layout.channels, feed.layout.rate, rail=feed.layout.rail)
             log.info("Recording to %s.", self.path)

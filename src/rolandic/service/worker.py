@@ -4,12 +4,14 @@ import logging
 import queue
 import threading
 import time
+from dataclasses import replace
 
 import numpy as np
 
-from rolandic.decoding.online.decoder import Decoder
+from rolandic.decoding.online.decoder import Decision, Decoder
 from rolandic.service.feed import Delivery, Feed
 from rolandic.service.publisher import Publisher, without_command
+from rolandic.service.questions import Questions
 
 log = logging.getLogger(__name__)
 
@@ -17,10 +19,16 @@ log = logging.getLogger(__name__)
 BEHIND_SECONDS = 1.0
 
 
+def _unscored(decisions: list[Decision]) -> list[Decision]:
+    """A backlog's EEG may be from before the prompt, so it counts for no option."""
+    return [replace(decision, state="no_signal", probabilities=None, command=None) for decision in decisions]
+
+
 class Worker:
     """Pushes each delivery through the decoder, and hands the newest decision to the publisher."""
 
-    def __init__(self, decoder: Decoder, feed: Feed, publisher: Publisher) -> None:
+    def __init__(self, decoder: Decoder, feed: Feed, publisher: Publisher, questions: Questions | None = None) -> None:
+        self._questions = questions
         self.overruns = self.skipped_samples = 0
         self._decoder, self._feed, self._publisher = decoder, feed, publisher
         self._rows = None if feed.model_rows == list(range(len(feed.layout.channels))) else np.array(feed.model_rows)
@@ -64,7 +72,9 @@ class Worker:
         withheld = delivery.withheld or self._publisher.paused or self._pauses != self._publisher.pauses
         self._pauses, self._place = self._publisher.pauses, block.end
         decisions = self._decoder.push(block.samples if self._rows is None else block.samples[self._rows], block.times)
-        if withheld:
+        if self._questions and self._questions.hear(_unscored(decisions) if delivery.withheld else decisions):
+            withheld = True
+        if withheld and not (self._questions and self._questions.is_open):
             self._decoder.release()
         if decisions:
             newest = without_command(decisions[-1]) if withheld else decisions[-1]

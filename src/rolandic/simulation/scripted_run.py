@@ -62,7 +62,10 @@ def cue_script(
 
 
 class ScriptedRun:
-    """Makes `subject` act out `script`. `follow`, if given, is asked what to imagine and replaces the script."""
+    """Makes `subject` act out `script`. `follow`, if given, is asked what to imagine and replaces the script.
+
+    Whenever `interruption` gives a movement, the subject imagines that, and the script waits.
+    """
 
     def __init__(
         self,
@@ -77,6 +80,8 @@ class ScriptedRun:
         self.subject, self.rate = subject, subject.traits.rate
         self.movement: str | None = None
         self.finished = False
+        self.interruption: Callable[[], str | None] = lambda: None
+        self._interrupted = False
         self._script, self._follow = iter(script), follow
         self._artifacts, self._artifacts_per_minute = artifacts, artifacts_per_minute
         self._rng = np.random.default_rng([subject.traits.seed, 4])
@@ -87,9 +92,12 @@ class ScriptedRun:
     def read(self, samples: int) -> tuple[Floats, list[Marker]]:
         """The next samples, and the cues that began in them, timed from the first sample ever."""
         parts, markers, end = [self.subject.read(0)], [], self._position + samples
-        if self._follow:
-            self.movement = self._follow()
+        interrupting = self.interruption()
+        if interrupting or self._interrupted or self._follow:
+            self.movement = interrupting or (self._follow() if self._follow else "rest")
             self.subject.imagine(self.movement)
+        self._interrupted = interrupting is not None
+        self._next_step += samples if self._interrupted else 0
         while self._position < end:
             if self._position >= self._next_step:
                 markers += self._begin_step()

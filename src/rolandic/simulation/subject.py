@@ -43,6 +43,7 @@ SUPPRESSION = {
     "hands": (1.0, 1.0, 0.0),
     "feet": (0.0, 0.0, 1.0),
     "grasp": (1.0, 0.15, 0.0),  # of the right hand, for a person who uses one movement as a switch
+    "subtract": (0.6, -0.5, -0.6),  # made up, so that the routine can be tried: no recording shows what it does
 }
 # Amplitudes in µV: RMS for rhythms and noise, and peak for the blink and the pop.
 _MU_UV, _BETA_UV, _ALPHA_UV, _BACKGROUND_UV, _SENSOR_UV, _DRIFT_UV = 8, 4, 8, 11, 1.5, 20

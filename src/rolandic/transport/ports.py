@@ -17,3 +17,9 @@ def free_address(first_port: int) -> str:
                 sockets.enter_context(socket.create_server(("127.0.0.1", port + offset)))
             return f"tcp://127.0.0.1:{port}"
     raise RolandicError(f"No five ports in a row are free from {first_port} up. Close other programs.")
+
+
+def free_port() -> int:
+    """Any loopback port that is free just now."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]

@@ -34,12 +34,25 @@ def side_address(address: str, side: Literal["control", "traces"], host: str | N
 
 def is_local(address: str) -> bool:
     found = _TCP.fullmatch(check_address(address))
-    if not found:
-        return True
+    return not found or is_loopback(found["host"].strip("[]"))
+
+
+def is_loopback(host: str) -> bool:
+    """By the name alone, which is not looked up."""
     try:
-        return ipaddress.ip_address(found["host"].strip("[]")).is_loopback
+        return ipaddress.ip_address(host).is_loopback
     except ValueError:
-        return found["host"] == "localhost"
+        return host == "localhost"
+
+
+def host_and_port(text: str, option: str, usual_host: str | None = None) -> tuple[str, int]:
+    """From the HOST:PORT of `option`. With `usual_host`, a port alone will do."""
+    text = text.strip()
+    found = _TCP.fullmatch(f"tcp://{usual_host}:{text}" if usual_host and text.isdecimal() else f"tcp://{text}")
+    if not (found and 0 < int(found["port"]) <= 65535) or "*" in found["host"]:
+        example = "9000, or as 127.0.0.1:9000" if usual_host else "127.0.0.1:9000"
+        raise RolandicError(f"Cannot read {option} '{text}'. Write it as {example}.")
+    return found["host"].strip("[]").lower(), int(found["port"])
 
 
 def connect(context: zmq.Context, kind: int, address: str, keys: Path | None, queue: int = 1000) -> zmq.Socket:

@@ -5,7 +5,7 @@ import sys
 import urllib.request
 
 import pytest
-from commands import started
+from commands import rolandic, started
 from drill.ports import free_address
 
 
@@ -21,6 +21,12 @@ def test_without_a_terminal_it_prints_a_command_serves_the_dashboard_and_ends_cl
         _, errors = demo.communicate(timeout=60)
     assert re.search(r"cue (left|right) +command \1 +left \d\.\d\d", first)
     assert (demo.returncode, errors, list(tmp_path.iterdir())) == (0, "", [])
+
+
+def test_it_ends_by_answering_a_question():
+    done = rolandic("demo", "--seconds", 1, "--publish", free_address())
+    assert (done.returncode, done.stderr) == (0, "")
+    assert re.search(r"Can you hear me\?\nRound 1\..*\nAnswer: yes\n", done.stdout, re.DOTALL)
 
 
 def test_the_child_that_compiles_ahead_runs():

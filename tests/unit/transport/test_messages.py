@@ -26,6 +26,7 @@ def test_a_message_keeps_its_fields_and_ignores_later_ones():
         "clench": False,
         "clench_id": 0,
         "delay": None,
+        "question": None,
     }
     jsonschema.validate(sent, json.loads(json_schema()))
 

@@ -9,12 +9,14 @@ from rolandic.cli.demo_kernels import compiling_ahead
 
 
 def command(
-    seconds: Annotated[float | None, typer.Option(min=0, help="Stop after this much live EEG.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0, help="Ask the question after this much live EEG, and stop.")
+    ] = None,
     publish: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="By default tcp://127.0.0.1:5555, or the next that is free.")
     ] = None,
 ) -> None:
-    """Calibrate on a simulated person, then decode them live over real LSL and ZeroMQ."""
+    """Calibrate on a simulated person, decode them live over real LSL and ZeroMQ, and ask them a question."""
     from rolandic.transport.sockets import check_address
 
     if publish:

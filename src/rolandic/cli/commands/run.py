@@ -1,5 +1,6 @@
 """`rolandic run`"""
 
+import contextlib
 import logging
 import threading
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from rolandic.cli.options import source
+from rolandic.cli.options import outputs, source
 from rolandic.cli.options.decoding import RecentreOption, SensitivityOption
 from rolandic.cli.terminal.stopping import until_interrupted
 from rolandic.errors import RolandicError
@@ -32,27 +33,33 @@ def command(
     wait: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Give up if the source has not appeared by then.")
     ] = None,
-    watchdog_ms: Annotated[int, typer.Option(help="Say no_signal after this long without samples.")] = 250,
-    ttl_ms: Annotated[int, typer.Option(help="How long consumers may act on a message.")] = DEFAULT_TTL_MS,
+    watchdog_ms: Annotated[int, typer.Option(help="Say no_signal after this long without samples; 50 to 5000.")] = 250,
+    ttl_ms: Annotated[int, typer.Option(help="How long consumers may act on a message; 125 to 5000.")] = DEFAULT_TTL_MS,
     record: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Keep raw EEG, markers and decisions as XDF.")
     ] = None,
     markers: Annotated[
         list[str] | None, typer.Option(metavar="STREAM", help="Record only this marker stream. May be repeated.")
     ] = None,
-    lsl_out: Annotated[str | None, typer.Option(metavar="NAME", help="Also send messages as an LSL stream.")] = None,
+    lsl_out: outputs.LslOutOption = None,
+    websocket: outputs.WebSocketOption = None,
+    websocket_origins: outputs.OriginsOption = None,
+    osc: outputs.OscOption = None,
     control: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="The control socket; by default local, on the next port.")
     ] = None,
     keys: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Admit only the clients in this folder from `rolandic keys`.")
     ] = None,
-    insecure: Annotated[bool, typer.Option("--insecure", help="Allow other computers without keys.")] = False,
+    insecure: Annotated[
+        bool, typer.Option("--insecure", help="Allow other computers without keys, also over the WebSocket and OSC.")
+    ] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Also log each command and artifact.")] = False,
 ) -> None:
     """Decode live EEG and publish commands, until Ctrl-C."""
     stop = threading.Event()
     with until_interrupted(stop):
+        from rolandic.awake import staying_awake
         from rolandic.decoding.model import load_model
         from rolandic.service.config import Config, load_config
         from rolandic.service.service import Service
@@ -65,6 +72,8 @@ def command(
             raise RolandicError("No model was named. Give --model FILE, made by `rolandic calibrate`.")
         if settings.markers and not settings.record:
             raise RolandicError("Markers are only read in order to record them. Add --record FILE.")
+        if settings.websocket_origins and settings.websocket is None:
+            raise RolandicError("An origin is only named for a WebSocket. Add --websocket PORT.")
         loaded = load_model(settings.model)
         if not (loaded.usable or settings.force):
             raise RolandicError(
@@ -73,7 +82,8 @@ def command(
             )
         logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
         logging.getLogger("rolandic").setLevel(logging.DEBUG if settings.verbose else logging.INFO)
-        Service(loaded, make_source(settings.source), settings, stop).run()
+        with staying_awake() if settings.record else contextlib.nullcontext():
+            Service(loaded, make_source(settings.source), settings, stop).run()
 
 
 def _was_typed(context: typer.Context, name: str) -> bool:

@@ -15,7 +15,7 @@ from rolandic.errors import RolandicError
 
 _FOR_FILES = ("loop", "unit", "columns", "label_column", "stream", "events")
 _FOR_PERSON = ("seed", "day", "difficulty", "classes", "rest_seconds", "blinks", "artifacts", "artifacts_per_minute")
-_FOR_SIMULATION = (*_FOR_PERSON, "mains", "follow", "out", "trials")
+_FOR_SIMULATION = (*_FOR_PERSON, "mains", "follow", "answer", "out", "trials")
 
 
 def _refuse_given(context: typer.Context, names: tuple[str, ...], when: str) -> None:
@@ -40,7 +40,7 @@ def command(
     day: Annotated[int, typer.Option(min=0, help="Each day has other gains, electrode places and rhythms.")] = 0,
     difficulty: Annotated[float, typer.Option(min=0, max=1, help="0 is very easy; 1 is impossible.")] = 0.3,
     classes: Annotated[
-        str, typer.Option(help="Cues to draw from: left, right, hands, feet, grasp, rest.")
+        str, typer.Option(help="Cues to draw from: left, right, hands, feet, grasp, subtract, rest.")
     ] = "left,right,rest",
     rest_seconds: Annotated[float, typer.Option(min=1, max=3600, help="The length of a rest cue.")] = 5.0,
     blinks: Annotated[float, typer.Option(min=0, max=120, help="Blinks a minute.")] = 4.0,
@@ -51,6 +51,10 @@ def command(
     mains: Annotated[float, typer.Option(min=0, max=100, metavar="HZ", help="The frequency of the hum.")] = 50.0,
     follow: Annotated[
         str | None, typer.Option(metavar="STREAM", help="Obey this LSL marker stream; `record` sends rolandic-cues.")
+    ] = None,
+    answer: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Answer the questions of this service, each with its first option."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a cued XDF recording at once, and stream nothing.")
@@ -89,7 +93,9 @@ def command(
         print(f"Sent {player.samples_sent} samples.", file=sys.stderr)
         return
 
+    from rolandic.client import Client
     from rolandic.recordings.xdf_writer import write_recording
+    from rolandic.simulation.answers import answering_movement
     from rolandic.simulation.follow import CueFollower
     from rolandic.simulation.scripted_run import ScriptedRun, cue_script, simulated_traits
     from rolandic.simulation.subject import SimulatedSubject
@@ -98,7 +104,7 @@ def command(
     traits = simulated_traits(options.channels, rate, seed, day, difficulty, blinks, mains)
     script = cue_script(_words(classes), seed, rest_seconds, trials if out else None)
     if out:
-        _refuse_given(context, ("follow", "seconds", "name", "network"), "with --out")
+        _refuse_given(context, ("follow", "answer", "seconds", "name", "network"), "with --out")
         run = ScriptedRun(SimulatedSubject(traits), script, None, _words(artifacts), artifacts_per_minute)
         write_recording(out, run.record(out.name))
         print(f"Wrote {trials} synthetic trials of each class to {out}.", file=sys.stderr)
@@ -108,6 +114,9 @@ def command(
         movement = stack.enter_context(contextlib.closing(CueFollower(follow, network))).movement if follow else None
         # Another take than that of --out, so that a model never meets the samples it was fitted to.
         run = ScriptedRun(SimulatedSubject(traits, take=1), script, movement, _words(artifacts), artifacts_per_minute)
+        if answer:
+            client = stack.enter_context(Client(answer))
+            run.interruption = lambda: answering_movement(client.latest())
         player = stack.enter_context(Player(Layout(name, traits.rate, tuple(traits.channels)), network))
         stack.enter_context(until_interrupted(player.stop))
         print(f"Sending {len(traits.channels)} synthetic channels at {traits.rate:g} Hz as '{name}'.", file=sys.stderr)

@@ -44,8 +44,10 @@ def _line(message: Message, cue: str) -> str:
     return f"{message.t:6.1f} s  {message.state:<10}  cue {cue:<5}  command {held:<5}  {probabilities}".rstrip()
 
 
-def watch(client: Client, classes: Sequence[str], imagined: Callable[[], str | None], stop: threading.Event) -> None:
-    """Show each message beside what the subject is imagining, until `stop` is set."""
+def watch(
+    client: Client, classes: Sequence[str], imagined: Callable[[], str | None], stop: threading.Event, seconds: float
+) -> None:
+    """Show each message beside what the subject is imagining, for `seconds` of EEG or until `stop` is set."""
     console = Console()
     live = Live(console=console, auto_refresh=False) if console.is_interactive else None
     shown, shown_at, commands = None, 0.0, 0
@@ -53,10 +55,12 @@ def watch(client: Client, classes: Sequence[str], imagined: Callable[[], str | N
         while not stop.is_set():
             if (message := client.receive()) is None:
                 continue
+            if message.t >= seconds:
+                break
             cue, now, commands = imagined() or "-", time.monotonic(), message.command_id
             if live:
                 live.update(_panel(message, classes, cue), refresh=True)
             elif (message.state, message.command, cue) != shown or now >= shown_at + _LINE_SECONDS:
                 print(_line(message, cue), flush=True)
                 shown, shown_at = (message.state, message.command, cue), now
-    print(f"Commands given: {commands}. With an amplifier of your own, start with `rolandic devices`.")
+    print(f"Commands given: {commands}.")
