@@ -18,6 +18,7 @@ INSTRUCTIONS = {
     "hands": "Feel both hands squeezing, again and again. Do not move them.",
     "feet": "Feel both feet pressing down, again and again. Do not move them.",
     "move": "Feel the movement that works your switch, again and again. Do not make it.",
+    "subtract": "Count down in sevens, silently and quickly. Keep your lips still.",
     REST: "Imagine no movement. Keep your eyes open and let your mind wander.",
 }
 FEWEST_TRIALS = 3  # of each class: what updating a model needs
@@ -124,7 +125,10 @@ def plan(protocol: Protocol, seed: int | None = None) -> list[Step]:
             cues.append((REST, protocol.long_rest_seconds))
         for name, seconds in cues:
             length = f" This one lasts {seconds:g} s." if seconds != protocol.cue_seconds else ""
-            steps.append(Step("cue", seconds, name, protocol.instruction(name) + length))
+            # A new number each time, or the sums would soon be known by heart.
+            is_sums = protocol.instruction(name) == INSTRUCTIONS["subtract"]
+            number = f"Start from {rng.randrange(101, 400)}. " if is_sums else ""
+            steps.append(Step("cue", seconds, name, number + protocol.instruction(name) + length))
             steps.append(Step("gap", rng.uniform(*protocol.gap_seconds)))
     return steps
 

@@ -94,3 +94,11 @@ def test_a_mistake_is_named(tmp_path, text, phrase):
     (tmp_path / "own.toml").write_text(text)
     with pytest.raises(RolandicError, match=phrase):
         load_protocol(str(tmp_path / "own.toml"))
+
+
+def test_each_cue_to_subtract_starts_from_a_number_of_its_own():
+    cues = [step for step in plan(load_protocol("subtract-hands"), seed=0) if step.kind == "cue"]
+    starts = [step.instruction.split(".")[0] for step in cues if step.name == "subtract"]
+    assert (len(starts), {start[:11] for start in starts}) == (24, {"Start from "})
+    assert len(set(starts)) > 20
+    assert not any("Start from" in step.instruction for step in cues if step.name != "subtract")
