@@ -39,7 +39,9 @@ def _follow_advice(page: ClientConnection, last_stage: str, reading_seconds: flo
         page.send(json.dumps(report | {"page": 0, "now": (now := time.monotonic())}))
         if "stage" not in (view := json.loads(page.recv())):
             continue
-        began.setdefault(view["stage"], now)
+        began.setdefault("ready" if view["title"] == "Ready" else view["stage"].replace("use", "welcome"), now)
+        if view.get("use", {}).get("current") == "programs":
+            began.setdefault("commands on", now)
         if view["turn"] != report["turn"]:
             report, offered_at = {"turn": view["turn"]}, None
         if (cues := view["cues"]) and cues["number"] != report.get("shown"):
@@ -47,7 +49,7 @@ def _follow_advice(page: ClientConnection, last_stage: str, reading_seconds: flo
         if view["stage"] != "record" and (choices := [key for key, _ in view["choices"]]):
             offered_at = offered_at or now
             if now >= offered_at + reading_seconds:
-                report["choice"] = "use" if choices[0] == "practise" else choices[0]
+                report["choice"] = "use:programs" if choices[0] == "practise" else choices[0]
     return began
 
 
@@ -55,10 +57,10 @@ def main() -> None:
     address = free_address(26000)
     with tempfile.TemporaryDirectory() as folder, Client(address) as chair:
         with _started("--folder", folder, "--today", "2026-03-02", "--cue-speed", "20", "--publish", address) as page:
-            _follow_advice(page, "menu", 0)
+            _follow_advice(page, "ready", 0)
         start = time.monotonic()
         with _started("--folder", folder, "--today", "2026-03-03", "--publish", address) as page:
-            began = _follow_advice(page, "use", _READING_SECONDS)
+            began = _follow_advice(page, "commands on", _READING_SECONDS)
             while not chair.command:
                 time.sleep(_POLL_SECONDS)
             began["first command"] = time.monotonic()

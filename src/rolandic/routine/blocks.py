@@ -11,6 +11,7 @@ from rolandic.channels import quality
 from rolandic.errors import RolandicError
 from rolandic.paradigm.protocol import FEWEST_TRIALS, REST, Protocol, load_protocol
 from rolandic.recordings.recording import Recording
+from rolandic.reporting.verdict import advice
 from rolandic.routine.folder import PersonFolder, date_of
 from rolandic.routine.journal import Attempt, Figures, Fit, Task
 
@@ -46,6 +47,8 @@ def fit_blocks(folder: PersonFolder, attempt: Attempt, blocks: Mapping[str, Reco
     else:
         result = rolandic.calibrate(recordings, start_from=old, **cues)
         previous = result.figures["previous"]
+    if previous and old and not old.can_answer:
+        previous = previous | {"question_seconds": None}
     date: datetime.date = date_of(list(blocks)[-1])
     file = folder.new_file(date, "model", ".model")
     result.model.save(folder.path / file)
@@ -59,6 +62,7 @@ def fit_blocks(folder: PersonFolder, attempt: Attempt, blocks: Mapping[str, Reco
         previous=Figures.model_validate(previous) if previous else None,
         switch=Task(classes=switch["classes"]) if switch else None,
         warnings=result.figures.get("warnings", []),
+        advice=advice(result),
     )
 
 

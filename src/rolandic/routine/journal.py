@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from rolandic.routine.uses.preferences import Brake, Preferences
 from rolandic.sources.choice import SourceSpec
 
 Interval = tuple[float, float]  # 95%
@@ -30,6 +31,7 @@ class Figures(_Entry):
     false_per_minute: float | None = None
     false_interval: Interval | None = None
     rest_minutes: float = 0.0
+    question_seconds: float | None = None  # predicted for a yes or no; None if questions would not work
 
     @property
     def above_chance(self) -> bool:
@@ -64,6 +66,7 @@ class Fit(_Entry):
     previous: Figures | None = None  # the attempt's old model, on the same trials
     switch: Task | None = None  # the movements merged into one, if that can be told from rest and they cannot
     warnings: list[str] = Field(default_factory=list)
+    advice: list[str] = Field(default_factory=list)
 
 
 class Attempt(_Entry):
@@ -92,6 +95,7 @@ class Day(_Entry):
     model: str | None = None  # the one that the figures describe
     course_seconds: list[float] = Field(default_factory=list)
     electrodes: dict[str, str] = Field(default_factory=dict)  # the verdict on each that gave trouble
+    brakes_proved: list[Brake] = Field(default_factory=list)
 
 
 class Journal(_Entry):
@@ -102,6 +106,7 @@ class Journal(_Entry):
     simulated: bool = False
     source: SourceSpec | None = None
     scan_seconds: float = 0.0
+    preferences: Preferences = Preferences()
     model: str | None = None
     task: Task | None = None
     attempts: list[Attempt] = Field(default_factory=list)

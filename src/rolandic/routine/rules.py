@@ -1,8 +1,9 @@
-"""The routine's two judgements: which model to keep, and whether to record another block."""
+"""Which model the routine keeps, and whether it records another block. `judge` says what a model is good for."""
 
 from typing import Literal, NamedTuple
 
 from rolandic.routine.journal import Attempt, Figures, Fit
+from rolandic.training.evaluate.judgement import Judgement, judge
 
 Advice = Literal["more", "enough", "other_movements"]
 
@@ -20,22 +21,34 @@ class Kept(NamedTuple):
     usable: bool
 
 
+def judged(figures: Figures) -> Judgement:
+    """What a model is good for by these trials alone, without the credit of a model that it was updated from."""
+    shown = figures.above_chance or figures.question_seconds is not None
+    return judge(figures.model_dump() | {"usable": figures.usable and shown})
+
+
 def kept_model(attempt: Attempt, fit: Fit) -> Kept:
     """The fit's own model, unless the old one did better on the same trials, or only the old one may be used."""
     new = Kept(fit.model, fit.figures, fit.usable)
     if attempt.old_model is None or fit.previous is None:
         return new
     # A person's own model has beaten chance before. A borrowed one has yet to, on this person.
-    old = Kept(attempt.old_model, fit.previous, attempt.kind != "borrowed" or fit.previous.usable)
-    return max(new, old, key=lambda kept: (kept.usable, kept.figures.accuracy, kept.figures.hit - kept.figures.wrong))
+    old = Kept(attempt.old_model, fit.previous, attempt.kind != "borrowed" or judged(fit.previous).usable)
+    return max(new, old, key=_merit)
 
 
-def beats_chance(attempt: Attempt) -> bool:
-    """Whether the attempt's own trials show that the model it would keep is better than guessing."""
+def _merit(kept: Kept) -> tuple[object, ...]:
+    """More uses come first, so that a model stored without the figures for questions does not stay for ever."""
+    judgement = judged(kept.figures)
+    return kept.usable, len(judgement.good_for), judgement.rank
+
+
+def is_usable(attempt: Attempt) -> bool:
+    """Whether the attempt's own trials show that the model it would keep is good for something."""
     if not attempt.fits:
         return False
     kept = kept_model(attempt, attempt.fits[-1])
-    return kept.usable and kept.figures.usable and kept.figures.above_chance
+    return kept.usable and judged(kept.figures).usable
 
 
 def advice(attempt: Attempt) -> Advice:
@@ -43,8 +56,9 @@ def advice(attempt: Attempt) -> Advice:
     if not attempt.fits:
         return "more"
     latest = attempt.fits[-1]
-    accuracy, blocks = kept_model(attempt, latest).figures.accuracy, round(latest.blocks)
-    if not beats_chance(attempt):
+    figures = kept_model(attempt, latest).figures
+    accuracy, blocks = figures.accuracy, round(latest.blocks)
+    if not (is_usable(attempt) and judged(figures).commands):
         hopeless = blocks >= MOST_BLOCKS or (blocks >= FEWEST_BLOCKS and accuracy < PROMISING)
         return "other_movements" if hopeless else "more"
     earlier = [fit for fit in attempt.fits if fit.blocks <= latest.blocks - _NEARLY_A_BLOCK]

@@ -1,16 +1,17 @@
 """Does what the routine's stage asks for: reads the source, gives cues, fits, and runs the service."""
 
 import contextlib
-import dataclasses
 import functools
 import queue
+import secrets
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TYPE_CHECKING, Any, Protocol
 
 import rolandic
+from rolandic.bridges.tones import Speaker
 from rolandic.channels.labels import match_channels
 from rolandic.errors import RolandicError
 from rolandic.paradigm.live_recording import LiveRecording, record_to
@@ -20,19 +21,27 @@ from rolandic.paradigm.scheduler import CueScheduler, Screen
 from rolandic.paradigm.source_reader import SourceReader
 from rolandic.routine import blocks, wording
 from rolandic.routine.folder import PersonFolder, date_of
+from rolandic.routine.plain_words import plain_words
 from rolandic.routine.progress import progress
 from rolandic.routine.simulated import SimulatedSource
 from rolandic.routine.stages import Routine
+from rolandic.routine.uses.chair import PageSeen
+from rolandic.routine.uses.simulated import SimulatedUser
 from rolandic.service.config import Config
 from rolandic.sources.choice import SourceSpec
 from rolandic.sources.signal_check import Findings, SignalCheck
 from rolandic.sources.source import Chunk, Layout, Source
-from rolandic.transport.ports import free_address
+from rolandic.transport.ports import free_address, free_port
+
+if TYPE_CHECKING:
+    from rolandic.routine.uses.session import UseSession
 
 _IDLE_SECONDS = 0.25
+_USE_SECONDS = 0.02  # the longest wait for a message during use
+_ALARM_SECONDS = 1.5  # between the tones of a call for help
 _RETRY_SECONDS = 1.0
 _ABANDONED_SECONDS = 300.0  # a block that waits this long is ended, so that a forgotten page does not fill the disk
-_PRACTICE_PORTS = 25555  # far from the ports at which a bridge would listen
+_PRIVATE_PORTS = 25555  # far from the ports at which someone else's bridge would listen
 
 
 class StageDisplay(Protocol):
@@ -48,7 +57,8 @@ class StageDisplay(Protocol):
 
 
 class Runner:
-    """`run` is the only thread that touches the routine. Any other may read `view`, and call `ask`.
+    """`run` is the only thread that touches the routine. Any other may read `view`, set `page`, and call
+    `ask`, `stop_now` and `press_brake`.
 
     `spec` is remembered once the source has worked. `config` is the service's, for the stage `use`.
     `report` is given the view whenever the stage or its problem changes.
@@ -71,11 +81,32 @@ class Runner:
         self._reader: SourceReader | None = None
         self._findings: Findings | None = None
         self._saved = routine.journal.model_dump_json()
+        self._user = SimulatedUser(self._simulated) if self._simulated else None
+        self._session: UseSession | None = None
+        self._speaker = Speaker()
+        self._alarm_at = 0.0
+        self._start_id = secrets.token_hex(4)  # a page that stays open must not take one start's turn for another's
+        self.page = PageSeen()
         self.view: dict[str, Any] = {"turn": -1}
 
-    def ask(self, turn: int, choice: str) -> None:
-        """Pass on a button's press. It is dropped if the screen that had the button has gone."""
-        self._requests.put(functools.partial(self._obey, turn, choice))
+    @property
+    def calling_for_help(self) -> bool:
+        return self._routine.calling_for_help
+
+    def ask(self, turn: int, choice: str, fields: Mapping[str, Any] | None = None) -> None:
+        """Pass on a button's press, with its form. It is dropped if the screen that had the button has gone."""
+        self._requests.put(functools.partial(self._obey, turn, choice, fields or {}))
+
+    def stop_now(self) -> None:
+        """The carer's Stop. It reaches the chair from the caller's thread, whatever the runner is doing."""
+        if session := self._session:
+            session.stop_now()
+            self._requests.put(session.stopped)
+
+    def press_brake(self) -> None:
+        """The rider's switch, likewise."""
+        if session := self._session:
+            session.press_brake()
 
     def run(self, display: StageDisplay, announce: Callable[[str, float], None] | None = None) -> None:
         """Go through the stages until `stop` is set. `announce` is given each cue's marker and its time."""
@@ -83,8 +114,8 @@ class Runner:
             "check": self._check,
             "record": lambda: self._record(display, self._simulated.follow_cue if self._simulated else announce),
             "fit": self._fit,
-            "practise": lambda: self._serve(display, free_address(_PRACTICE_PORTS)),
-            "use": lambda: self._serve(display, self._config.publish),
+            "practise": lambda: self._practise(display),
+            "use": lambda: self._use(display),
         }
         try:
             while not self._stop.is_set():
@@ -98,11 +129,12 @@ class Runner:
             self._save()
         finally:
             self._close_source()
+            self._speaker.close()
 
     def _check(self) -> None:
         self._findings, turn = None, self._routine.turn
         while (reader := self._try_to_open()) is None:
-            if self._stop.wait(_RETRY_SECONDS):
+            if not self._is_still(turn, _RETRY_SECONDS):
                 return
         check, lock = SignalCheck(reader.layout), threading.Lock()
 
@@ -116,15 +148,14 @@ class Runner:
                 with lock:
                     self._findings = findings = check.findings(time.monotonic())
                 if self._routine.stage == "check":
-                    go_on = [["go-on", "Go on anyway" if findings.advice else "Go on"]] if findings.electrodes else []
-                    self._show(signal=dataclasses.asdict(findings), choices=go_on)
+                    self._show(**wording.describe_check(findings))
 
     def _try_to_open(self) -> SourceReader | None:
         try:
             return self._open_source()
         except RolandicError as error:
             self._source.close()
-            self._show(problem=f"{error} Rolandic keeps looking.")
+            self._show(problem=f"{plain_words(str(error))} Rolandic keeps looking.")
             return None
 
     def _end_check(self) -> None:
@@ -186,41 +217,72 @@ class Runner:
         except RolandicError as error:
             routine.fit_failed(str(error))
 
-    def _serve(self, display: StageDisplay, address: str) -> None:
+    def _practise(self, display: StageDisplay) -> None:
+        """At an address of its own, and with none of the outputs, so that nothing real hears these commands."""
         from rolandic.service.service import Service
 
-        routine, turn, ending = self._routine, self._routine.turn, threading.Event()
-        assert routine.journal.model and routine.journal.task
-        model = rolandic.load_model(self._folder.path / routine.journal.model)
-        self._close_source()  # the service opens it, and reconnects, in its own way
-        service = Service(model, self._source, self._config.model_copy(update={"publish": address}), ending)
-        movements, practising = list(routine.journal.task.class_of_cue), routine.stage == "practise"
+        routine, turn = self._routine, self._routine.turn
+        address, ending = free_address(_PRIVATE_PORTS), threading.Event()
+        config = Config(publish=address, sensitivity=self._config.sensitivity)
+        service = Service(self._model_for_service(), self._source, config, ending)
 
         def on_course(seconds: float) -> None:
-            if practising:  # in use, the course follows commands that were meant for something else
-                self._requests.put(lambda: routine.note_course(seconds))
+            self._requests.put(lambda: routine.note_course(seconds))
 
-        with self._simulated_steering(movements), ThreadPoolExecutor(1) as pool:
-            running = pool.submit(service.run)
+        with self._serving(service.run, ending, address) as running, display.dashboard(address, on_course):
+            self._show(dashboard=True, imagine=self._simulated_movements())
+            while not running.done() and self._is_still(turn, _IDLE_SECONDS):
+                self._save()
+            ending.set()  # before the dashboard closes, which takes a moment
+
+    def _use(self, display: StageDisplay) -> None:
+        from rolandic.routine.uses.session import UseSession
+
+        turn, address, ending = self._routine.turn, free_address(_PRIVATE_PORTS), threading.Event()
+        config = self._config
+        if config.websocket is None:  # the game needs one
+            config = config.model_copy(update={"websocket": free_port()})
+        model = self._model_for_service()
+        session = UseSession(self._routine, self._folder, model, self._source, config, ending, address, self._user)
+        with (
+            self._serving(session.service.run, ending, address) as running,
+            display.dashboard(address, lambda _: None),  # its course follows commands that are meant for something else
+            session,
+        ):
+            self._session = session
             try:
-                with display.dashboard(address, on_course):
-                    self._show(dashboard=True, imagine=[*movements, REST] if self._simulated else [])
-                    while not running.done() and self._is_still(turn, _IDLE_SECONDS):
+                self._show(dashboard=True, imagine=self._simulated_movements(), use=session.view())
+                while not running.done() and self._is_still(turn, 0):
+                    session.step(self.page, _USE_SECONDS)
+                    self.view = self.view | {"use": session.view()}
+                    if session.changed_the_journal():
                         self._save()
-                    ending.set()  # before the dashboard closes, which takes a moment
+            finally:
+                self._session = None
+                ending.set()
+
+    def _model_for_service(self) -> "rolandic.Model":
+        assert self._routine.journal.model
+        self._close_source()  # the service opens it, and reconnects, in its own way
+        return rolandic.load_model(self._folder.path / self._routine.journal.model)
+
+    @contextlib.contextmanager
+    def _serving(self, run: Callable[[], None], ending: threading.Event, address: str) -> Iterator["Future[None]"]:
+        """Run a service during the block, and raise its error after it."""
+        task = self._routine.journal.task
+        assert task
+        following = self._user.following(address, task) if self._user else contextlib.nullcontext()
+        with ThreadPoolExecutor(1) as pool, following:
+            running = pool.submit(run)
+            try:
+                yield running
             finally:
                 ending.set()
         running.result()
 
-    @contextlib.contextmanager
-    def _simulated_steering(self, movements: list[str]) -> Iterator[None]:
-        if self._simulated:
-            self._simulated.take_turns(movements)
-        try:
-            yield
-        finally:
-            if self._simulated:
-                self._simulated.imagine(REST)
+    def _simulated_movements(self) -> list[str]:
+        task = self._routine.journal.task
+        return [*task.class_of_cue, REST] if self._simulated and task else []
 
     def _wait(self) -> None:
         turn = self._routine.turn
@@ -229,17 +291,26 @@ class Runner:
 
     def _is_still(self, turn: int, timeout: float) -> bool:
         """Obey one request, waiting up to `timeout` for it, and say whether the stage of that turn goes on."""
+        if self._routine.calling_for_help and time.monotonic() >= self._alarm_at + _ALARM_SECONDS:
+            self._alarm_at = time.monotonic()
+            self._speaker.play("help")  # the page sounds too, but may be closed
         with contextlib.suppress(queue.Empty):
             self._requests.get(timeout=timeout)()
         return self._routine.turn == turn and not self._stop.is_set()
 
-    def _obey(self, turn: int, choice: str) -> None:
-        if turn != self._routine.turn:
+    def _obey(self, turn: int, choice: str, fields: Mapping[str, Any]) -> None:
+        if choice == "answer-call":
+            self._routine.calling_for_help = False
+            if self._session:
+                self._session.call_answered()
+        elif turn != self._routine.turn:
             return
-        if choice == "go-on" and self._routine.stage == "check":
+        elif choice == "go-on" and self._routine.stage == "check":
             self._end_check()
-        elif self._simulated and choice.removeprefix("imagine:") in self.view.get("imagine", ()):
-            self._simulated.imagine(choice.removeprefix("imagine:"))
+        elif self._user and choice.startswith("imagine:"):
+            self._user.imagine(choice.removeprefix("imagine:") or None)
+        elif self._session and choice not in self._routine.choices():
+            self._session.obey(choice, fields)
         else:
             self._routine.choose(choice)
 
@@ -256,7 +327,7 @@ class Runner:
 
     def _show(self, **more: object) -> None:
         routine, journal = self._routine, self._routine.journal
-        view = wording.describe(routine, self._config.publish)
+        view = wording.describe(routine) | {"start": self._start_id}
         view |= {"name": journal.name, "simulated": journal.simulated, "scan_seconds": journal.scan_seconds}
         view |= {"progress": progress(self._folder, journal)} if routine.stage == "progress" else {}
         before, self.view = self.view, view | more

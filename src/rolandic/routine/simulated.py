@@ -3,7 +3,7 @@
 import datetime
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -16,18 +16,23 @@ from rolandic.sources.source import Chunk, Layout, lsl_clock
 _TURN_SECONDS = 4.0  # of each movement, and of the rest after it, when the subject is left to itself
 _DELIVERY_SECONDS = 0.02
 _OWN_CLOCK_SECONDS = 60.0
+_FASTEST_DECODED = 4.0  # times real time
 
 
 class SimulatedSource:
     """A Source of synthetic EEG. `take` must differ between starts on one day, or the same noise would come again.
 
     During cues its time runs `cue_speed` times too fast, which tests use. It then stamps by a clock of its own, as
-    some amplifiers do, and cues are moved onto that clock in the usual way.
+    some amplifiers do, and cues are moved onto that clock in the usual way. While `hurried` it does so too, as
+    far as the service can follow. Whenever `interruption` gives a movement, the subject imagines that.
     """
 
     def __init__(self, traits: Traits, take: int, cue_speed: float = 1.0) -> None:
         self.name = "The simulated person"
         self.cue_speed, self.giving_cues = cue_speed, False
+        self.hurried = False
+        self.interruption: Callable[[], str | None] = lambda: None
+        self._clench_is_due = False
         self._subject, self._rate = SimulatedSubject(traits, take), traits.rate
         self._turns: Sequence[str] = (REST,)  # the movements that it goes through
         self._turns_from = self._position = 0  # in samples
@@ -41,10 +46,14 @@ class SimulatedSource:
     def read(self, timeout: float, wanted: int = 1) -> Chunk:
         time.sleep(min(timeout, _DELIVERY_SECONDS))
         now, start = lsl_clock(), self._position
-        self._due += (now - self._read_at) * self._rate * (self.cue_speed if self.giving_cues else 1)
+        speed = self.cue_speed if self.giving_cues else min(self.cue_speed, _FASTEST_DECODED) if self.hurried else 1
+        self._due += (now - self._read_at) * self._rate * speed
         self._read_at, end = now, int(self._due)
         turns, turn = self._turns, int((start - self._turns_from) / self._rate / _TURN_SECONDS)
-        self._subject.imagine(turns[turn % len(turns)] if start < self._turns_until else REST)
+        self._subject.imagine(self.interruption() or (turns[turn % len(turns)] if start < self._turns_until else REST))
+        if self._clench_is_due:
+            self._clench_is_due = False
+            self._subject.disturb("jaw")
         samples, self._position = self._subject.read(end - start), end
         return Chunk(samples, self._origin + np.arange(start, end) / self._rate)
 
@@ -58,6 +67,9 @@ class SimulatedSource:
     def imagine(self, movement: str) -> None:
         """Hold one movement until told otherwise."""
         self._turns, self._turns_until = (movement,), math.inf
+
+    def clench(self) -> None:
+        self._clench_is_due = True
 
     def take_turns(self, movements: Sequence[str]) -> None:
         """Imagine each movement in turn, with rest between."""

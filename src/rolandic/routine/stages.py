@@ -1,8 +1,8 @@
 """The routine as a state machine. It has no thread, clock or file: it changes a journal, which its caller saves.
 
-check -> choose -> instruct -> record -> fit -> review -> record ... -> menu -> practise, use, progress
-                      ^                                                  |
-                      +--------------------- top-up ---------------------+
+check -> choose -> instruct -> record -> fit -> review -> record ... -> use -> practise, progress
+                      ^                                                 |
+                      +--------------------- top-up --------------------+
 """
 
 import datetime
@@ -13,8 +13,13 @@ from rolandic.routine import rules
 from rolandic.routine.journal import Attempt, Day, Figures, Fit, Journal, Task
 from rolandic.sources.source import Layout
 
-Stage = Literal["check", "choose", "instruct", "record", "fit", "review", "menu", "practise", "use", "progress"]
-TASKS = {"left-right": Task.of("left", "right"), "hands-feet": Task.of("hands", "feet"), "switch": Task.of("hands")}
+Stage = Literal["check", "choose", "instruct", "record", "fit", "review", "practise", "use", "progress"]
+TASKS = {
+    "left-right": Task.of("left", "right"),
+    "hands-feet": Task.of("hands", "feet"),
+    "subtract-hands": Task.of("subtract", "hands"),
+    "switch": Task.of("hands"),
+}
 # Choices that only go to another stage.
 _LEADS_TO: dict[str, Stage] = {
     "check": "check",
@@ -22,7 +27,6 @@ _LEADS_TO: dict[str, Stage] = {
     "record": "record",
     "end-block": "fit",
     "practise": "practise",
-    "use": "use",
     "progress": "progress",
 }
 
@@ -46,6 +50,7 @@ class Routine:
         self.turn = 0
         self.problem = ""  # why the last thing failed, shown until the stage changes
         self.unsuited: Mapping[str, str] = {}  # for each model that cannot run today, why
+        self.calling_for_help = False  # at any stage, until someone answers
         self._layout = Layout("", 0, ())
 
     @property
@@ -60,6 +65,23 @@ class Routine:
         return day.figures if day and day.model == self.journal.model else None
 
     @property
+    def latest_figures(self) -> Figures | None:
+        """How the model in use did when it was last measured."""
+        days = (day for _, day in sorted(self.journal.days.items(), reverse=True))
+        return next((day.figures for day in days if day.model == self.journal.model), None)
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether today's trials showed that commands come."""
+        return self.todays_figures is not None and rules.judged(self.todays_figures).commands
+
+    @property
+    def attempt_in_use(self) -> Attempt | None:
+        """The latest attempt that made or kept the model in use."""
+        fitted = (attempt for attempt in reversed(self.journal.attempts) if attempt.fits)
+        return next((one for one in fitted if rules.kept_model(one, one.fits[-1]).model == self.journal.model), None)
+
+    @property
     def has_model(self) -> bool:
         return self.journal.model is not None and self.journal.model not in self.unsuited
 
@@ -69,9 +91,19 @@ class Routine:
         kept = (rules.kept_model(self.attempt, fit) for fit in reversed(self.attempt.fits))
         return next((one.model for one in kept if one.usable), self.attempt.old_model)
 
+    @property
+    def advised(self) -> str | None:
+        """The choice to highlight, if any is advised."""
+        if self.stage == "use":
+            return None if self.is_ready else "top-up"
+        return None if self.stage in ("record", "practise") else next(iter(self.choices()), None)
+
+    def todays_entry(self) -> Day:
+        return self._day_of(self.today())
+
     def choices(self) -> list[str]:
-        """What may be chosen now, with the advised choice first. `checked` ends the check."""
-        back = ["menu"] if self.has_model else []
+        """What may be chosen now, with any advised choice first. `checked` ends the check."""
+        back = ["use"] if self.has_model else []
         match self.stage:
             case "choose":
                 lent = ["borrowed"] if self.borrowed and self.borrowed.model not in self.unsuited else []
@@ -82,14 +114,11 @@ class Routine:
                 return ["end-block"]
             case "review":
                 return [*self._choices_after_a_block(), *back, "check"]
-            case "menu":
-                ready = self.todays_figures and self.todays_figures.above_chance
-                first = ["practise", "use", "top-up"] if ready else ["top-up", "practise", "use"]
+            case "use":
+                first = ["practise", "top-up"] if self.is_ready else ["top-up", "practise"]
                 return [*first, "progress", "choose", "check"]
-            case "practise":
-                return ["menu", "use"]  # a stray press must not start a chair
-            case "use" | "progress":
-                return ["menu"]
+            case "practise" | "progress":
+                return ["use"]
         return []
 
     def choose(self, choice: str) -> None:
@@ -98,9 +127,9 @@ class Routine:
             return
         if choice in _LEADS_TO:
             self._enter(_LEADS_TO[choice])
-        elif choice == "menu":
+        elif choice == "use":
             self._close_attempt()
-            self._enter("menu")
+            self._enter("use")
         elif choice == "finish":
             self._adopt()
         elif choice == "top-up":
@@ -123,7 +152,7 @@ class Routine:
                 unfitted = self.attempt.recordings_fitted < len(self.attempt.recordings)
                 return self._enter("fit" if unfitted else "review")
             self._close_attempt()
-        self._enter("menu" if self.has_model else "choose")
+        self._enter("use" if self.has_model else "choose")
         self.problem = " ".join(unsuited.values())
 
     def block_began(self, file: str) -> None:
@@ -173,13 +202,15 @@ class Routine:
     def _choices_after_a_block(self) -> list[str]:
         if self.attempt.kind == "top-up":
             return ["record"]
+        finish = ["finish"] if rules.is_usable(self.attempt) else []
         if rules.advice(self.attempt) != "other_movements":
-            return ["record", *(["finish"] if rules.beats_chance(self.attempt) else []), "choose"]
+            return ["record", *finish, "choose"]
         tried = [attempt.task for attempt in self._attempts_since_the_last_top_up() if attempt.fits]
         offers = ["hands-feet"] if TASKS["hands-feet"] not in tried and len(self.attempt.task.classes) > 1 else []
+        offers += ["subtract-hands"] if TASKS["subtract-hands"] not in tried else []
         if (merged := self._mergeable()) and merged[0] not in tried:
             offers.append("merge")
-        return [*offers, *(["switch"] if TASKS["switch"] not in tried else []), "record", "choose"]
+        return [*finish, *offers, *(["switch"] if TASKS["switch"] not in tried else []), "record", "choose"]
 
     def _attempts_since_the_last_top_up(self) -> list[Attempt]:
         attempts = self.journal.attempts
@@ -225,4 +256,4 @@ class Routine:
         self.journal.model = rules.kept_model(self.attempt, self.attempt.fits[-1]).model
         self.journal.task = self.attempt.task
         self._close_attempt()
-        self._enter("menu")
+        self._enter("use")

@@ -101,6 +101,7 @@ class PracticeCourse:
         if pilot.tones and (pilot.settings.switch or pilot.settings.drive == "scan"):
             self._tones, self._tone = self._tones + 1, pilot.tones[-1]
         pilot.tones.clear()
+        pilot.answer_call()  # nobody comes to a call from the course
         self._started |= bool(speed or turn)
         if self._started and message and message.state != "paused":
             self.seconds += seconds

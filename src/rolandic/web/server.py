@@ -20,6 +20,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from rolandic.errors import RolandicError
+from rolandic.files.media_types import MEDIA_TYPES
+from rolandic.transport.requests import LARGEST_QUESTION
 
 STATIC = Path(__file__).parent / "static"
 _POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors {framed_by}"
@@ -30,17 +32,11 @@ HEADERS = {
     "x-content-type-options": "nosniff",
     "cache-control": "no-store",
 }
-# Python asks the Windows registry, where `.js` may be text/plain, and browsers then refuse the modules.
-MEDIA_TYPES = {
-    ".html": "text/html; charset=utf-8",
-    ".css": "text/css; charset=utf-8",
-    ".js": "text/javascript; charset=utf-8",
-    ".svg": "image/svg+xml",
-}
+_PORTS_TRIED = 10
 Question = TypeVar("Question", bound=BaseModel)
 
 
-class _PageFiles(StaticFiles):
+class PageFiles(StaticFiles):
     """The pages' files, with media types that do not depend on the system."""
 
     def file_response(self, full_path: Any, *args: Any, **kwargs: Any) -> Response:
@@ -49,9 +45,13 @@ class _PageFiles(StaticFiles):
         return response
 
 
-def page_route(path: str, page: str, *, framed: bool = False) -> Route:
-    """Serve the file `page` of the static folder at `path`. A `framed` page may be shown inside our own, no other."""
-    headers = {"content-security-policy": _POLICY.format(framed_by="'self'")} if framed else None
+def page_route(path: str, page: str | Path, *, framed: bool = False, sockets: str = "") -> Route:
+    """Serve the file `page` of the static folder at `path`.
+
+    A `framed` page may be shown inside our own, and no other. It may also connect to `sockets`.
+    """
+    policy = _POLICY.format(framed_by="'self'") + (f"; connect-src {sockets}" if sockets else "")
+    headers = {"content-security-policy": policy} if framed else None
     return Route(path, lambda request: FileResponse(STATIC / page, headers=headers, media_type=MEDIA_TYPES[".html"]))
 
 
@@ -100,10 +100,16 @@ def live_route(
     return WebSocketRoute(path, converse)
 
 
-def listen(port: int) -> socket.socket:
-    """Claim a port on loopback; 0 takes any free one."""
+def listen(port: int | None, usual: int = 0) -> socket.socket:
+    """Claim a port on loopback; 0 takes any free one.
+
+    None takes the `usual` one, so that a bookmark stays good, or else the first that is free in steps of ten.
+    """
+    for candidate in range(usual, usual + 10 * _PORTS_TRIED, 10) if port is None else ():
+        with contextlib.suppress(OSError):
+            return socket.create_server(("127.0.0.1", candidate))
     try:
-        return socket.create_server(("127.0.0.1", port))
+        return socket.create_server(("127.0.0.1", port or 0))
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         raise RolandicError(
@@ -114,13 +120,13 @@ def listen(port: int) -> socket.socket:
 @contextlib.contextmanager
 def serve_page(page: str, routes: Sequence[BaseRoute], listener: socket.socket) -> Iterator[str]:
     """Serve from a thread, and yield the address."""
-    app = Starlette(routes=[page_route("/", page), Mount("/static", _PageFiles(directory=STATIC)), *routes])
+    app = Starlette(routes=[page_route("/", page), Mount("/static", PageFiles(directory=STATIC)), *routes])
     config = uvicorn.Config(
         _guarded(app),
         interface="asgi3",
         lifespan="off",
         ws="websockets-sansio",
-        ws_max_size=4096,
+        ws_max_size=LARGEST_QUESTION,
         ws_per_message_deflate=False,
         proxy_headers=False,
         log_config=None,

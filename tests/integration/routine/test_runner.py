@@ -48,11 +48,11 @@ def test_practice_times_and_bad_electrodes_are_saved_as_they_come(tmp_path, mode
         running = pool.submit(runner.run, FinishedCourse())
         try:
             press("Go on anyway")
-            press("Practise on the course")
+            press("Practise driving")
             wait_until(lambda: folder.load().days[DATE].course_seconds)
-            press("Use with a game or a chair")
+            press("Back to Use it")
             wait_until(lambda: runner.view.get("dashboard"))
-            press("Stop the commands")
+            press("See progress")
         finally:
             stop.set()
         running.result()

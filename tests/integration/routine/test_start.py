@@ -11,7 +11,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-from browsers import chromium
+from browsers import accessibility_findings, chromium
 from commands import started, wait_until
 from drill.ports import free_address
 from typer.testing import CliRunner
@@ -24,6 +24,7 @@ from rolandic.routine.folder import JOURNAL, PersonFolder
 from rolandic.routine.journal import Journal, Task
 from rolandic.simulation.cyton import CytonEmulator, wearer
 from rolandic.sources.choice import SourceSpec
+from rolandic.web.server import listen
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "journal-v1.json"
 
@@ -75,14 +76,15 @@ def test_a_remembered_amplifier_is_waited_for_and_only_our_own_page_is_obeyed(tm
         menu = press(page, "go-on")
         assert (menu["title"], folder.load().source.port) == ("Welcome back, Ana", str(tmp_path / "cyton"))
 
-        view(page, turn=menu["turn"] - 1, choice="use")  # a press on a screen that has gone
+        view(page, turn=menu["turn"] - 1, choice="progress")  # a press on a screen that has gone
         assert press(page, "practise")["stage"] == "practise"
         wait_until(lambda: view(page).get("dashboard"))
         for path, framed_by in (("/", "'none'"), ("/dashboard", "'self'")):
             assert f"frame-ancestors {framed_by}" in ask(netloc, "GET", path).headers["content-security-policy"]
             assert ask(netloc, "GET", path, Host="other.example").status == 403
         for origin in ("http://other.example", "http://127.0.0.1:1", "null", None):
-            assert ask(netloc, "POST", "/resume", **({"Origin": origin} if origin else {})).status == 403
+            for path in ("/resume", "/ask", "/stop", "/brake"):
+                assert ask(netloc, "POST", path, **({"Origin": origin} if origin else {})).status == 403
             for path in ("/routine", "/live"):
                 with pytest.raises(InvalidStatus, match="403"):
                     talk(netloc, path, origin)
@@ -98,6 +100,7 @@ def test_a_remembered_amplifier_is_waited_for_and_only_our_own_page_is_obeyed(tm
         (["start", "New", "--simulate", "--device", "cyton"], "no amplifier"),
         (["start", "New", "--simulate", "--from", "none.model"], "none.model"),
         (["start", "New", "--simulate", "--publish", "here"], "not an address"),
+        (["start", "New", "--simulate", "--osc", "192.0.2.1:9000"], "--insecure"),
         (["start", "New", "--simulate", "--publish", "tcp://*:5555"], "this computer only"),
         (["start", "New", "--device", "none.toml"], re.escape(str(Path("none.toml").resolve()))),
         (["start", "Real", "--simulate"], "another name"),
@@ -119,7 +122,10 @@ def test_the_progress_page_shows_each_day_and_is_guarded(tmp_path):
     journal = folder.load()
     day = journal.days[max(journal.days)]
     day.course_seconds, day.electrodes = [61.0, 40.2, 48.9], {"<i>C3": "noisy"}
+    day.figures.false_per_minute, day.figures.false_interval = 0.0, (0.0, 3.9)
     folder.save(journal)
+    (folder.path / "use").mkdir()
+    shutil.copy(FIXTURE.with_name("timeline-v1.jsonl"), folder.path / "use/2026-03-02.jsonl")
     with chromium() as page, started("progress", "Ana", "--folder", tmp_path, stdout=subprocess.PIPE) as process:
         netloc = netloc_of(process)
         assert ask(netloc, "GET", "/progress.json", Host="other.example").status == 403
@@ -129,3 +135,22 @@ def test_the_progress_page_shows_each_day_and_is_guarded(tmp_path):
         assert cells.nth(1).text_content().startswith(f"{day.figures.accuracy:.0%} ")
         assert cells.all_text_contents()[-2:] == ["49 s 40 s to 61 s", "<i>C3 (noisy)"]
         assert page.get_by_role("img").count() == 5
+        # The range above a zero must not look like a bar.
+        assert page.get_by_role("heading", name="Commands by mistake").text_content().endswith(" 0.0")
+        assert set(
+            page.locator(".interval").evaluate_all("all => all.map(one => getComputedStyle(one).strokeWidth)")
+        ) == {"1px"}
+        page.get_by_text("What happened?").click()
+        assert "Parked" in page.locator(".events tr.chair").first.text_content()
+        assert accessibility_findings(page) == []
+
+
+def test_a_page_has_the_same_port_at_each_start_and_another_if_that_is_taken():
+    usual, ports = int(free_address().rpartition(":")[2]), []
+    for _ in range(2):
+        with listen(None, usual) as listener, listen(None, usual) as second:
+            with socket.create_connection(listener.getsockname()):
+                listener.accept()[0].close()  # as after a visit
+            ports.append((listener.getsockname()[1], second.getsockname()[1]))
+    assert ports[0] == ports[1]
+    assert ports[0][0] == usual != ports[0][1]

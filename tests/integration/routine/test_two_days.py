@@ -63,7 +63,7 @@ def first_day(page, folder):
         expect_screen(page, "Paused")
         page.reload()
         press(page, "Go on")
-        expect_screen(page, "Better than chance")
+        expect_screen(page, "It is working")
         page.evaluate(WATCH_BAR)
         press(page, "Record another block")
         page.wait_for_function("() => parseInt(document.getElementById('count').textContent) === 9")
@@ -74,7 +74,7 @@ def first_day(page, folder):
 
     with opened(page, folder, "2026-03-02") as process:
         press(page, "Go on")
-        expect_screen(page, "Better than chance")
+        expect_screen(page, "It is working")
         page.keyboard.press("Tab")
         press(page, "Stop here")
         expect_screen(page, "Ready")
@@ -90,31 +90,29 @@ def second_day(page, folder):
     with opened(page, folder, "2026-03-03", "--publish", address, "--scan", 1) as process, Client(address) as chair:
         press(page, "Go on")
         expect_screen(page, f"Welcome back, {NAME}")
-        press(page, "Top up")
+        press(page, "Tune to today")
         press(page, "Start")
         page.wait_for_selector("#feedback.hit")
         expect_screen(page, "Ready")
-        expect(page.locator("#text")).to_contain_text("model is kept")
+        expect(page.locator("#text")).to_contain_text("one is kept")
 
         press(page, "Practise")
         dashboard = page.frame_locator("iframe")
-        page.get_by_role("button", name="Left", exact=True).click()
+        page.get_by_role("button", name="Left hand").click()
         expect(dashboard.locator("#command")).to_have_text("left")
         expect(dashboard.locator("#time")).not_to_have_text("0 s")
         expect_screen(page, "Practice")
         assert chair.latest() is None
-        page.get_by_role("button", name="Use with a game or a chair").click()
-        expect_screen(page, "In use")
-        page.get_by_role("button", name="Right", exact=True).click()
-        expect(dashboard.locator("#state")).to_contain_text("Warming up")
+        page.get_by_role("button", name="Back to Use it").click()
+        page.get_by_role("button", name="Other programs").click()
+        expect_screen(page, "Ready")
         url = page.url
         page.goto("about:blank")
         wait_until(lambda: chair.command == "right")
         page.goto(url)
-        expect(dashboard.locator("#state")).to_contain_text("Live")
+        expect(page.locator("#headline")).to_have_text("Commands are on")
         page.keyboard.press("Escape")
         wait_until(lambda: (message := chair.latest()) and message.state == "paused")
-        page.get_by_role("button", name="Stop the commands").click()
         press(page, "See progress")
         expect(page.get_by_role("rowheader")).to_have_text(["2026-03-03", "2026-03-02"])
         expect_screen(page, "Progress")
@@ -133,7 +131,7 @@ def test_a_newcomer_calibrates_through_a_crash_and_tops_up_and_steers_the_next_d
     progress = json.loads(rolandic("progress", NAME, "--folder", folder, "--json").stdout)
     (person,) = folder.iterdir()
     assert (progress["name"], progress["folder"], list(tmp_path.iterdir())) == (NAME, str(person), [folder])
-    files = sorted(path.relative_to(person).as_posix() for path in person.glob("*/*"))
+    files = sorted(path.relative_to(person).as_posix() for path in person.glob("2026*/*"))
     assert files == [
         *(f"2026-03-02/{name}" for name in ("block-1.xdf", "block-2.xdf", "model-1.model", "model-2.model")),
         *(f"2026-03-03/{name}" for name in ("model-1.model", "top-up-1.xdf")),

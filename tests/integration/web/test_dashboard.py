@@ -4,7 +4,7 @@ import contextlib
 import subprocess
 
 import pytest
-from browsers import chromium
+from browsers import accessibility_findings, chromium
 from commands import started, wait_until
 from scripted_service import ScriptedService
 
@@ -42,6 +42,7 @@ def test_it_shows_the_service_with_names_as_text_and_pauses_by_keyboard(page, se
         expect(page.locator("#readings .name").last).to_have_text(MARKUP)
         expect(page.locator("#sites text")).to_have_text(["C3", "C4"])
         assert page.locator("main img").count() == 0
+        assert accessibility_findings(page) == []
 
         page.keyboard.press("p")
         page.keyboard.press("p")
@@ -50,6 +51,38 @@ def test_it_shows_the_service_with_names_as_text_and_pauses_by_keyboard(page, se
         assert "resume" not in service.actions
         page.locator("#resume").press("Enter")
         expect(page.locator("#command")).to_have_text(MARKUP)
+
+
+def test_pause_acts_as_its_key_or_the_pointer_goes_down_wherever_the_focus_is(page, service):
+    with serve_dashboard(service.address) as url:
+        page.goto(url)
+        page.get_by_role("button", name="Ask a question").click()
+        for focus, key in (("#resume", "Space"), ("#sensors", "Space"), ("#ask textarea", "Escape"), ("#pause", None)):
+            page.locator("#resume").click()
+            expect(page.locator("#state")).to_contain_text("Live")
+            page.locator(focus).focus()
+            page.locator(focus).hover()
+            page.keyboard.down(key) if key else page.mouse.down()
+            expect(page.locator("#state")).to_contain_text("Paused")
+            page.keyboard.up(key) if key else page.mouse.up()
+        assert service.actions.count("resume") == 4
+
+
+def test_a_stall_of_the_page_itself_is_not_called_a_loss_of_data(page, service):
+    with serve_dashboard(service.address) as url:
+        page.goto(url)
+        expect(page.locator("#state")).to_contain_text("Live")
+        flagged = page.evaluate("""async () => {
+          const banner = document.getElementById("stale");
+          let flagged = false;
+          new MutationObserver(() => (flagged ||= !banner.hidden)).observe(banner, { attributes: true });
+          for (const length of [300, 300, 1600]) {
+            for (const end = performance.now() + length; performance.now() < end; );
+            await new Promise((resolve) => setTimeout(resolve, 400));
+          }
+          return flagged;
+        }""")
+        assert not flagged
 
 
 def test_stale_data_is_flagged_and_stops_the_chair(page, service):

@@ -90,7 +90,8 @@ def test_a_version_1_journal_opens_whole(tmp_path):
     shutil.copy(FIXTURE, folder.path / JOURNAL)
     journal = folder.load()
     folder.save(journal)
-    assert (folder.path / JOURNAL).read_text() == FIXTURE.read_text()
+    assert journal.model_dump_json(indent=1, exclude_unset=True) + "\n" == FIXTURE.read_text()
+    assert folder.load().model_dump() == journal.model_dump()
     first, second = progress(folder, journal)["days"]
     assert (first["date"], first["commands"], second["trials"]) == ("2026-03-02", ["left", "right"], 14)
 

@@ -1,12 +1,15 @@
 """The routine's decisions, with made-up figures in place of recording and fitting."""
 
 import datetime
+import itertools
 
 import pytest
 
+from rolandic.channels.quality import Electrode, advice
 from rolandic.routine import wording
 from rolandic.routine.journal import Figures, Fit, Journal, Task
 from rolandic.routine.stages import TASKS, Borrowed, Routine
+from rolandic.sources.signal_check import Findings
 from rolandic.sources.source import Layout
 
 CAP = Layout("cap", 250, ("C3", "C4"))
@@ -14,11 +17,19 @@ MONDAY, TUESDAY = datetime.date(2026, 3, 2), datetime.date(2026, 3, 3)
 MERGED = Task(classes={"move": ["left", "right"]})
 
 
-def figures(accuracy, hit=0.5):
+def figures(accuracy, hit=0.7, question_seconds=None):
     interval = (accuracy - 0.1, accuracy + 0.1)
-    usable = accuracy >= 0.72
+    usable = accuracy >= 0.72 or question_seconds is not None
     return Figures(
-        trials=14, accuracy=accuracy, accuracy_interval=interval, chance=0.7, usable=usable, hit=hit, wrong=0
+        trials=14,
+        accuracy=accuracy,
+        accuracy_interval=interval,
+        chance=0.7,
+        usable=usable,
+        hit=hit,
+        wrong=0,
+        false_per_minute=0.5,
+        question_seconds=question_seconds,
     )
 
 
@@ -34,20 +45,20 @@ def press(routine, *choices):
     for choice in choices:
         assert choice in routine.choices()
         routine.choose(choice)
-        assert [key for key, _ in wording.describe(routine, "")["choices"]] == routine.choices()
+        assert [key for key, _ in wording.describe(routine)["choices"]] == routine.choices()
 
 
-def block(routine, accuracy, previous=None, switch=None, blocks=None, usable=None):
+def block(routine, accuracy, previous=None, switch=None, blocks=None, usable=None, **more):
     """Record and fit one block, and give the model's name."""
     press(routine, "record")
     routine.block_began(f"{routine.today()}/{routine.turn}.xdf")
     routine.block_ended()
-    return fit(routine, accuracy, previous, switch, blocks, usable)
+    return fit(routine, accuracy, previous, switch, blocks, usable, **more)
 
 
-def fit(routine, accuracy, previous=None, switch=None, blocks=None, usable=None):
+def fit(routine, accuracy, previous=None, switch=None, blocks=None, usable=None, warnings=(), advice=(), **more):
     assert routine.stage == "fit"
-    model, new = f"{routine.today()}/{routine.turn}.model", figures(accuracy)
+    model, new = f"{routine.today()}/{routine.turn}.model", figures(accuracy, **more)
     routine.fitted(
         Fit(
             date=routine.today(),
@@ -57,9 +68,11 @@ def fit(routine, accuracy, previous=None, switch=None, blocks=None, usable=None)
             figures=new,
             previous=figures(previous) if previous else None,
             switch=switch,
+            warnings=warnings,
+            advice=advice,
         )
     )
-    assert wording.describe(routine, "")["title"]
+    assert wording.describe(routine)["title"]
     return model
 
 
@@ -69,7 +82,7 @@ def monday():
     press(routine, "left-right")
     block(routine, 1.0)
     block(routine, 1.0)
-    assert routine.stage == "menu"
+    assert routine.stage == "use"
     return routine.journal
 
 
@@ -89,7 +102,7 @@ def test_the_first_day_records_until_more_trials_do_not_help(accuracies):
     for accuracy in accuracies:
         assert (routine.choices()[0], routine.journal.model) == ("record", None)
         model = block(routine, accuracy)
-    assert (routine.stage, routine.journal.model, routine.choices()[0]) == ("menu", model, "practise")
+    assert (routine.stage, routine.journal.model, routine.choices()[0]) == ("use", model, "practise")
     assert routine.journal.days[MONDAY].figures.accuracy == accuracies[-1]
 
 
@@ -113,15 +126,15 @@ def test_feedback_and_stopping_are_offered_once_a_model_beats_chance():
     assert routine.journal.model == model
 
 
-def test_movements_that_do_not_separate_lead_to_hands_and_feet_and_then_to_a_switch():
+def test_movements_that_do_not_separate_lead_to_hands_and_feet_then_to_subtraction_and_then_to_a_switch():
     routine = start()
-    for task, offer in (("left-right", "hands-feet"), ("hands-feet", "switch"), ("switch", "record")):
+    for task, offer in itertools.pairwise(("left-right", "hands-feet", "subtract-hands", "switch", "record")):
         press(routine, task)
         assert routine.attempt.task == TASKS[task]
         for _ in range(3):
             block(routine, 0.55)
         assert routine.choices()[0] == offer
-    assert not {"menu", "finish", "merge"} & set(routine.choices())
+    assert not {"use", "finish", "merge"} & set(routine.choices())
     assert routine.journal.model is None
 
 
@@ -131,7 +144,7 @@ def test_movements_that_differ_from_rest_become_a_switch_without_more_recording(
         press(routine, task)
         for _ in range(3):
             block(routine, 0.55, switch=switch)
-    assert routine.choices()[:2] == ["merge", "switch"]
+    assert routine.choices()[:3] == ["subtract-hands", "merge", "switch"]
     press(routine, "merge")
     assert routine.attempt.recordings == routine.journal.attempts[0].recordings
     fit(routine, 0.85)
@@ -143,8 +156,7 @@ def test_movements_that_differ_from_rest_become_a_switch_without_more_recording(
 
 def test_a_later_day_offers_a_top_up_or_going_straight_to_use(monday):
     routine = start(monday, TUESDAY)
-    assert routine.choices()[:3] == ["top-up", "practise", "use"]
-    press(routine, "use")
+    assert routine.advised == "top-up"
     assert (routine.stage, routine.journal) == ("use", monday)
 
 
@@ -159,7 +171,7 @@ def test_a_top_up_keeps_the_better_model(monday, new, old, usable, kept):
     model = block(routine, new, old, usable=usable)
     assert routine.journal.model == (model if kept == "new" else monday.model)
     assert routine.journal.days[TUESDAY].figures.accuracy == (new if kept == "new" else old)
-    assert f"The {kept} model is kept." in wording.describe(routine, "")["text"][1]
+    assert f"The {kept} one is kept." in wording.describe(routine)["text"][1]
     assert routine.choices()[0] == "practise"
 
 
@@ -167,7 +179,7 @@ def test_a_bad_day_advises_another_top_up_which_starts_from_the_same_old_model(m
     routine = start(monday, TUESDAY)
     press(routine, "top-up")
     block(routine, 0.6, 0.5, usable=True)
-    assert (routine.choices()[0], wording.describe(routine, "")["title"]) == ("top-up", "Today's trials could be luck")
+    assert (routine.choices()[0], wording.describe(routine)["title"]) == ("top-up", "Not working well today")
     press(routine, "top-up")
     block(routine, 0.8, 0.5)
     assert (routine.attempt.old_model, len(routine.attempt.recordings)) == (monday.model, 2)
@@ -177,12 +189,12 @@ def test_calibrating_anew_keeps_the_old_model_and_its_figures_unless_the_new_is_
     routine = start(monday)
     press(routine, "choose", "hands-feet")
     block(routine, 0.5)
-    press(routine, "menu")
+    press(routine, "use")
     assert (routine.journal.model, routine.journal.days) == (monday.model, monday.days)
     press(routine, "choose", "left-right")
     for _ in range(3):
         block(routine, 0.8, previous=0.9)
-    assert (routine.stage, routine.journal.model) == ("menu", monday.model)
+    assert (routine.stage, routine.journal.model) == ("use", monday.model)
 
 
 def test_a_borrowed_model_gives_feedback_at_once_but_must_beat_chance_on_this_person():
@@ -218,16 +230,71 @@ def test_another_amplifier_needs_a_new_calibration(monday):
     routine.block_began("2026-03-03/cut.xdf")
     other = start(routine.journal, TUESDAY, Layout("other", 125, ("C3", "C4")), {monday.model: "Another rate."})
     assert (other.stage, other.problem) == ("choose", "Another rate.")
-    assert "menu" not in other.choices()
+    assert "use" not in other.choices()
     press(other, "left-right")
     assert other.feedback_model is None
 
 
-def test_only_a_choice_of_its_own_starts_the_commands(monday):
-    routine = start(monday)
-    press(routine, "practise")
-    assert routine.choices()[0] != "use"
+def test_a_top_up_does_not_keep_a_more_accurate_model_that_is_mute(monday):
+    routine = start(monday, TUESDAY)
+    press(routine, "top-up")
+    block(routine, 0.95, previous=0.85, hit=0.05)
+    assert (routine.journal.model, wording.describe(routine)["title"]) == (monday.model, "Ready")
+
+
+def test_ready_is_not_said_of_a_mute_model_and_its_person_may_go_on_with_questions():
+    routine = start()
+    press(routine, "left-right")
+    for _ in range(6):
+        block(routine, 1.0, hit=0.05, question_seconds=20)
+    assert (routine.stage, routine.choices()[:2]) == ("review", ["finish", "hands-feet"])
+    press(routine, "finish")
+    assert (routine.stage, wording.describe(routine)["title"]) == ("use", "Good for questions")
+
+
+def test_someone_who_is_only_told_from_rest_may_go_on():
+    routine = start()
+    press(routine, "left-right")
+    model = block(routine, 0.5, usable=True, hit=0.0, question_seconds=30)
+    press(routine, "finish")
+    assert (routine.journal.model, routine.is_ready) == (model, False)
+
+
+def test_warnings_and_advice_reach_every_screen_that_gives_a_result():
+    def notes(routine):
+        view = wording.describe(routine)
+        return view["warnings"], view["advice"]
+
+    routine = start()
+    press(routine, "left-right")
+    block(routine, 0.8, warnings=["The model may follow the eyes."], advice=["Record more trials."])
+    both = (["The calibration may follow the eyes."], ["Record more tries."])
+    assert notes(routine) == both
+    press(routine, "finish")
+    assert notes(routine) == both
+    press(routine, "choose", "hands-feet")
+    block(routine, 0.5)
     press(routine, "use")
+    assert notes(routine) == both
+    tuesday = start(routine.journal, TUESDAY)
+    assert notes(tuesday) == (both[0], [])
+    press(tuesday, "top-up")
+    block(tuesday, 0.75, previous=0.9, advice=["Sit still."])
+    assert notes(tuesday) == (both[0], ["Sit still."])
+
+
+@pytest.mark.parametrize(
+    ("verdict", "label", "advised"), [("good", "Go on", "go-on"), ("railed", "Go on anyway", None)]
+)
+def test_going_on_is_advised_only_with_good_electrodes(verdict, label, advised):
+    electrodes = [Electrode("C3", verdict, 10, 1), Electrode("X1", "good", 10, 1)]
+    view = wording.describe_check(Findings("cap", 250, 250, 1000, 0, 4, 8, electrodes, advice(electrodes)))
+    assert (view["choices"], view["advised"]) == ([["go-on", label]], advised)
+    assert [bool(electrode["position"]) for electrode in view["signal"]["electrodes"]] == [True, False]
+
+
+def test_after_a_failure_only_the_check_leads_on(monday):
+    routine = start(monday)
     routine.failed("The address is in use.")
     routine.choose("use")
     assert routine.stage == "check"

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rolandic.cli.options.pages import HttpPortOption, OpenOption, open_in_browser
+from rolandic.cli.options.pages import PROGRESS_PORT, OpenOption, UsualPortOption, open_in_browser
 from rolandic.cli.options.person import FolderOption, NameArgument
 from rolandic.cli.terminal.stopping import until_interrupted
 
@@ -15,10 +15,10 @@ def command(
     name: NameArgument,
     folder: FolderOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON, and serve no page.")] = False,
-    http_port: HttpPortOption = 0,
+    http_port: UsualPortOption = None,
     open_page: OpenOption = True,
 ) -> None:
-    """Show how a person did on each day of `rolandic start`, and which electrodes gave trouble."""
+    """Show how a person did on each day of `rolandic start`, and what happened in use."""
     from rolandic.routine.folder import PersonFolder
     from rolandic.routine.progress import progress
     from rolandic.web.progress import serve_progress
@@ -29,7 +29,7 @@ def command(
     if as_json:
         print(json.dumps(figures))
         return
-    with listen(http_port) as listener, until_interrupted(stop), serve_progress(person, listener) as url:
+    with listen(http_port, PROGRESS_PORT) as listener, until_interrupted(stop), serve_progress(person, listener) as url:
         print(f"Progress: {url}\nCtrl-C ends.", flush=True)
         if open_page:
             open_in_browser(url)

@@ -15,7 +15,7 @@ import typer
 
 from rolandic.channels.labels import short_list
 from rolandic.cli.options.cue_stream import DEFAULT_CUE_STREAM, CueStreamOption, cue_announcer
-from rolandic.cli.options.pages import HttpPortOption, OpenOption, has_desktop, open_in_browser
+from rolandic.cli.options.pages import RECORD_PORT, OpenOption, UsualPortOption, has_desktop, open_in_browser
 from rolandic.cli.options.source import (
     ChannelNamesOption,
     DeviceOption,
@@ -70,7 +70,7 @@ def command(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
     patience: Annotated[float, typer.Option(min=3, help="Seconds to wait for an amplifier that went quiet.")] = 30,
     cue_stream: CueStreamOption = DEFAULT_CUE_STREAM,
-    http_port: HttpPortOption = 0,
+    http_port: UsualPortOption = None,
     open_page: OpenOption = True,
 ) -> None:
     """Record EEG with cues to imagine movements, for `calibrate`."""
@@ -105,7 +105,7 @@ def command(
         scheduler = CueScheduler(steps, started=not in_browser)
         with (
             cue_announcer(cue_stream, network) as announce,
-            listen(http_port) if in_browser else contextlib.nullcontext() as listener,
+            listen(http_port, RECORD_PORT) if in_browser else contextlib.nullcontext() as listener,
             opening as recording,
             _reporting_the_end(recording),
             _browser(CuePage(scheduler, recording, chosen, classes), listener, open_page)

@@ -8,8 +8,20 @@ from typing import Annotated
 
 import typer
 
+# Each page has a port of its own, which is the same at each start. The dashboard's is 8765.
+START_PORT, PROGRESS_PORT, RECORD_PORT = 8764, 8763, 8762
+
 HttpPortOption = Annotated[
     int, typer.Option("--http-port", min=0, max=65535, help="The page's port on 127.0.0.1; 0 takes any free one.")
+]
+UsualPortOption = Annotated[
+    int | None,
+    typer.Option(
+        "--http-port",
+        min=0,
+        max=65535,
+        help="The page's port on 127.0.0.1. By default the same at each start, if it is free; 0 takes any free one.",
+    ),
 ]
 OpenOption = Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a browser, on a desktop.")]
 

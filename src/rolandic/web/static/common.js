@@ -27,15 +27,32 @@ const SYMBOLS = new Map([
   ["right", "M14 50h70M56 20l30 30-30 30"],
   ["hands", "M10 50h80M30 28 8 50l22 22M70 28l22 22-22 22"],
   ["feet", "M50 14v70M20 56l30 30 30-30"],
+  ["subtract", "M18 50h64"],
   ["rest", "M50 20a30 30 0 1 0 .01 0"],
 ]);
 export const symbolFor = (name) => SYMBOLS.get(name.toLowerCase()) ?? "M50 14 86 50 50 86 14 50Z";
 
+const MOVEMENTS = new Map(Object.entries({
+  left: "Left hand", right: "Right hand", hands: "Both hands", feet: "Both feet", rest: "Relax", subtract: "Count down",
+}));
+export const movementName = (name) => MOVEMENTS.get(name.toLowerCase()) ?? capital(name);
+
+export const isTextField = (element) => element?.matches?.("textarea, input:not([type=checkbox])") ?? false;
+
 export function onKey(key, action) {
   addEventListener("keydown", (event) => {
-    const plain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat);
+    const plain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat || isTextField(event.target));
     if (plain && event.key.toLowerCase() === key) action();
   });
+}
+
+// Calls `check` with the milliseconds since `heard` was last called, and returns `heard`.
+// The page's own stalls are left out, since they say nothing about the server.
+export function watchSilence(check) {
+  const tickMs = 250;
+  let silentMs = 0;
+  setInterval(() => check((silentMs += tickMs)), tickMs);
+  return () => (silentMs = 0);
 }
 
 // Asks the server again and again, one question at a time, and reconnects for ever.

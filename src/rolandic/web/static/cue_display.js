@@ -4,6 +4,7 @@ import { byId, capital, html, onKey, setText, svg, symbolFor } from "./common.js
 export const POLL_MS = 25;
 const CROSS = "M50 36v28M36 50h28";
 const GO_LABELS = { welcome: "Start", paused: "Go on", break: "Go on now" };
+const NOT_DECODING = { warming_up: "Settling", artifact: "A blink or a movement", bad_signal: "Bad signal" };
 const THRESHOLD_PLACE = 0.75; // of the bar's length, which leaves room to do better than just enough
 const MARKUP = `
   <div id="cue">
@@ -11,7 +12,7 @@ const MARKUP = `
     <h1 id="word" aria-live="assertive">Connecting</h1>
     <p id="instruction"></p>
     <div id="feedback" hidden>
-      <div id="meter" role="meter" aria-label="Evidence for this cue" aria-valuenow="0"><i id="evidence"></i><b></b></div>
+      <div id="meter" role="meter" aria-label="How clearly it is recognised" aria-valuenow="0"><i id="evidence"></i><b></b></div>
       <p id="decoded"></p>
     </div>
     <ul id="classes" class="cards" hidden></ul>
@@ -37,7 +38,7 @@ function wording({ step, total_left, cues, file }) {
     case "cue": return [capital(step.name), step.instruction];
     case "break": return ["Break", step.instruction];
     case "paused": return ["Paused", step.instruction];
-    case "no_signal": return ["Waiting for EEG", step.instruction];
+    case "no_signal": return ["Waiting for the signal", step.instruction];
     case "done": return ["Finished", `Saved as ${file}.`];
     case "lost": return ["The recording has stopped", "What was recorded is saved. The terminal says why it stopped."];
     default: return ["", ""];
@@ -57,6 +58,7 @@ function barShare(target, { evidence, threshold }) {
   const levels = new Map(Object.entries(evidence ?? {}));
   const others = [...levels].filter(([name]) => name !== "rest").map(([, value]) => value);
   const [level, needed] = target === "rest" ? [1 - Math.max(0, ...others), 1 - threshold] : [levels.get(target) ?? 0, threshold];
+  if (level <= 0) return 0;
   if (level < needed) return clamp((THRESHOLD_PLACE * level) / needed);
   return clamp(THRESHOLD_PLACE + ((1 - THRESHOLD_PLACE) * (level - needed)) / Math.max(1 - needed, 1e-9));
 }
@@ -135,7 +137,7 @@ export class CueDisplay {
     byId("evidence").style.width = `${percent}%`;
     byId("meter").setAttribute("aria-valuenow", Math.round(percent));
     byId("feedback").classList.toggle("hit", hit);
-    setText(byId("decoded"), ok ? `${hit ? "✓ " : ""}Decoded: ${feedback.command ?? "no command"}` : capital(feedback.state.replace("_", " ")));
+    setText(byId("decoded"), ok ? `${hit ? "✓ " : ""}Heard: ${feedback.command ?? "no command"}` : NOT_DECODING[feedback.state] ?? "No signal");
   }
 
   beep() {

@@ -1,10 +1,10 @@
 // The page of `rolandic record`.
-import { byId, converse } from "./common.js";
+import { byId, converse, watchSilence } from "./common.js";
 import { CueDisplay, POLL_MS } from "./cue_display.js";
 
 const LOST_MS = 2000;
 const display = new CueDisplay(byId("cues"));
-let screen = null, heardAt = 0;
+let screen = null;
 
 // Browsers allow full screen only after a key or a click.
 byId("go").addEventListener("click", () => document.documentElement.requestFullscreen?.().catch(() => {}));
@@ -14,8 +14,8 @@ function show(next) {
   if (["done", "lost"].includes(next.step.kind) && document.fullscreenElement) document.exitFullscreen();
 }
 
-converse(() => display.report(), (heard) => ((heardAt = performance.now()), show(heard)), POLL_MS);
-setInterval(() => {
-  const silent = screen && performance.now() - heardAt > LOST_MS && !["done", "lost"].includes(screen.step.kind);
+const heard = watchSilence((silentMs) => {
+  const silent = screen && silentMs > LOST_MS && !["done", "lost"].includes(screen.step.kind);
   if (silent) show({ ...screen, number: -2, step: { kind: "lost" } });
-}, 250);
+});
+converse(() => display.report(), (next) => (heard(), show(next)), POLL_MS);

@@ -1,10 +1,15 @@
+import { askForm } from "./ask_form.js";
 import { showBridge } from "./bridge.js";
-import { byId, converse, onKey, setText, symbolFor } from "./common.js";
+import { byId, converse, html, isTextField, onKey, setText, symbolFor } from "./common.js";
 import { showCourse } from "./course.js";
 import { showElectrodes } from "./electrodes.js";
+import { QuestionView } from "./question_view.js";
+import { claimKeys, stopButton } from "./stopping.js";
 import { Traces } from "./traces.js";
 
 const POLL_MS = 40, OLD_TRACE_SECONDS = 1, OLD_BRIDGE_MS = 500;
+const ALARM_MS = 1500; // without live data, before the page says so
+const LONGEST_TICK_MS = 200; // a longer time between two drawings is this page's own stall
 const STATES = {
   ok: "✓ Live",
   warming_up: "… Warming up",
@@ -14,10 +19,16 @@ const STATES = {
   paused: "‖ Paused",
   stopped: "■ Stopped",
   stale: "✕ No live data",
+  connecting: "… Connecting",
+  asking: "? Asking",
 };
 
 const traces = new Traces();
 let answer = {}, askedAt = -Infinity, liveAt = null, classes = [], renderedAt = performance.now();
+// Silence is counted only while this page runs, since its own stall says nothing about the data.
+let silentMs = 0, lastLive = null;
+const questionView = new QuestionView(byId("question"));
+const framed = window.parent !== window, signalOnly = location.hash === "#signal";
 let courseOptions = {}, restartWith = null;
 
 function hear(heard, at) {
@@ -62,7 +73,8 @@ function showDecision(message) {
 }
 
 function showState(message, now) {
-  const state = message?.state ?? "stale", status = message && answer.status;
+  const waiting = silentMs < ALARM_MS ? "connecting" : "stale";
+  const state = message?.question?.open ? "asking" : message?.state ?? waiting, status = message && answer.status;
   if (document.body.dataset.state !== state) document.body.dataset.state = state;
   const title = `${STATES[state] ?? state} – Rolandic`;
   if (document.title !== title) document.title = title;
@@ -73,7 +85,7 @@ function showState(message, now) {
   setText(byId("rate"), figure(status?.measured_rate, 1, " Hz"));
   setText(byId("lost"), figure(status?.lost_samples, 0, ""));
   setText(byId("source"), status?.source ?? "");
-  byId("stale").hidden = Boolean(message);
+  byId("stale").hidden = state !== "stale";
   if (message) return;
   const since = liveAt === null ? "" : ` for ${Math.floor((now - liveAt) / 1000)} s`;
   const why = now - askedAt < 1000
@@ -83,7 +95,7 @@ function showState(message, now) {
 }
 
 function showEeg(now) {
-  const scope = answer.scope, age = scope ? scope.age + (now - askedAt) / 1000 : Infinity, old = age > OLD_TRACE_SECONDS;
+  const scope = answer.scope, age = scope ? scope.age + (now - askedAt) / 1000 : Infinity, old = (scope?.age ?? age) > OLD_TRACE_SECONDS || silentMs >= ALARM_MS && age > OLD_TRACE_SECONDS;
   for (const id of ["eeg", "electrodes"]) byId(id).classList.toggle("old", old);
   if (!scope) return setText(byId("eeg-note"), "No EEG yet");
   const note = old ? `FROZEN: no EEG for ${Math.floor(age)} s` : `Last ${scope.seconds} s, ${scope.band.join("–")} Hz`;
@@ -93,14 +105,25 @@ function showEeg(now) {
   traces.draw();
 }
 
+function showQuestion(question) {
+  byId("asking").hidden = !question;
+  byId("cancel").hidden = !question?.open;
+  questionView.show(question);
+  if (question?.outcome) setText(byId("last-answer"), `${question.text} ${questionView.phase.textContent}`);
+}
+
 function render() {
   // Age is counted on this page's own clock, so a frozen server or a sleeping tab cannot pass for live.
   const now = performance.now(), message = answer.message && now - askedAt < answer.message.ttl_ms ? answer.message : null;
   if (message) liveAt = now;
-  showState(message, now);
+  silentMs = message ? 0 : silentMs + Math.min(now - renderedAt, LONGEST_TICK_MS);
+  // A command goes as soon as its message expires. What is only read may outlast a moment's delay.
+  lastLive = message ?? (silentMs < ALARM_MS ? lastLive : null);
+  showState(lastLive, now);
   showDecision(message);
+  if (!signalOnly) showQuestion(lastLive?.question ?? null);
   showEeg(now);
-  showBridge(now - askedAt < OLD_BRIDGE_MS ? answer.bridge : null);
+  showBridge(now - askedAt < OLD_BRIDGE_MS || (lastLive && !message) ? answer.bridge : null);
   showCourse(answer.course, Boolean(message), answer.bridge);
   renderedAt = now;
 }
@@ -109,17 +132,17 @@ function restartCourse(change = {}) {
   restartWith = courseOptions = { ...courseOptions, ...change };
 }
 
-function question() {
+function poll() {
   const restart = restartWith;
   restartWith = null;
   return { scope: traces.id, end: traces.end, restart };
 }
 
-async function control(action) {
+async function control(action, fields) {
   document.activeElement.blur(); // a rider's switch may be Space or Enter, which would press the button again
   let problem = "";
   try {
-    problem = (await (await fetch(`/${action}`, { method: "POST", signal: AbortSignal.timeout(4000) })).json()).error ?? "";
+    problem = (await (await fetch(`/${action}`, { method: "POST", body: JSON.stringify(fields), signal: AbortSignal.timeout(4000) })).json()).error ?? "";
   } catch {
     problem = "The dashboard's server does not answer.";
   }
@@ -128,7 +151,7 @@ async function control(action) {
 }
 
 // Two buttons, not one that toggles: a hurried second press must not start the chair again.
-byId("pause").onclick = () => control("pause");
+stopButton(byId("pause"), () => control("pause"));
 byId("resume").onclick = () => control("resume");
 byId("restart").onclick = () => restartCourse();
 byId("drive").onchange = ({ target }) => restartCourse({ drive: target.value });
@@ -136,8 +159,22 @@ byId("sensors").onchange = ({ target }) => restartCourse({ ranges: target.checke
 byId("use-clench").onchange = ({ target }) => restartCourse({ clench: target.checked });
 byId("scale").onchange = window.onresize = () => (traces.changed = true);
 onKey("p", () => control("pause"));
-onKey("escape", () => control("pause"));
+// Space pauses too, except where it is typed beside a parked chair, or is the switch that scans the page around this one.
+const spaceStops = (target) => !framed && (!isTextField(target) || answer.bridge?.state === "armed");
+claimKeys(window, ({ key, target }) => {
+  const stops = !signalOnly && (key === "Escape" || (key === " " && spaceStops(target)));
+  return stops && (({ repeat }) => repeat || control("pause"));
+});
+const aloud = html("input", { type: "checkbox" });
+askForm(byId("ask"), (fields) => control("ask", { ...fields, aloud: aloud.checked }), html("label", { className: "tick" }, aloud, "Read it aloud"));
+byId("cancel").onclick = () => control("cancel");
+byId("show-ask").onclick = () => {
+  byId("ask-panel").hidden = !byId("ask-panel").hidden;
+  byId("show-ask").ariaExpanded = !byId("ask-panel").hidden;
+  byId("ask").elements[0].focus();
+};
+document.body.classList.toggle("signal-only", signalOnly);
 onKey("r", () => restartCourse());
 
-converse(question, hear, POLL_MS);
+converse(poll, hear, POLL_MS);
 setInterval(() => performance.now() - renderedAt > 80 && render(), 40);

@@ -3,15 +3,18 @@ import { html, svg } from "./common.js";
 
 const percent = (value) => `${Math.round(100 * value)}%`;
 const FIGURES = [
-  { title: "Accuracy", note: "Guessing can reach the dashed line", key: "accuracy", interval: "accuracy_interval", text: percent, top: 1 },
-  { title: "Hits", note: "Cues that got the right command", key: "hit", interval: "hit_interval", text: percent, top: 1 },
-  { title: "Delay", note: "From cue to command. Lower is better", key: "delay", interval: "delay_interval", text: (value) => `${value.toFixed(1)} s` },
-  { title: "False commands", note: "A minute, at rest. Lower is better", key: "false_per_minute", interval: "false_interval", text: (value) => value.toFixed(1) },
+  { title: "Recognised", note: "Luck can reach the dashed line", key: "accuracy", interval: "accuracy_interval", text: percent, top: 1 },
+  { title: "Right commands", note: "Tries that got the right command", key: "hit", interval: "hit_interval", text: percent, top: 1 },
+  { title: "Delay", note: "From sign to command. Lower is better", key: "delay", interval: "delay_interval", text: (value) => `${value.toFixed(1)} s` },
+  { title: "Commands by mistake", note: "A minute, at rest. Lower is better", key: "false_per_minute", interval: "false_interval", text: (value) => value.toFixed(1) },
   { title: "Course time", note: "The median, with the best and worst run", key: "course_seconds", interval: "course_range", text: (value) => `${Math.round(value)} s` },
 ];
 const PLOT = { left: 46, right: 310, top: 10, bottom: 130 };
 
 const shortDate = (date) => new Date(`${date}T12:00`).toLocaleDateString("en-GB", { day: "numeric", month: "short" });
+
+// A range is a hairline with ends. Drawn thick, the range above a value of zero would read as a tall bar.
+const whisker = (x, low, high, half) => `M${x} ${low}V${high}m${-half} 0h${2 * half}M${x - half} ${low}h${2 * half}`;
 
 function chart({ title, note, key, interval, text, top }, days) {
   const measured = days.filter((day) => day[key] !== null);
@@ -31,10 +34,11 @@ function chart({ title, note, key, interval, text, top }, days) {
   for (const day of measured) {
     const half = Math.min(14, slot / 2);
     if (key === "accuracy") picture.append(svg("path", { class: "chance", d: `M${x(day) - half} ${y(day.chance)}h${2 * half}` }));
-    if (day[interval]) picture.append(svg("path", { class: "interval", d: `M${x(day)} ${y(day[interval][0])}V${y(day[interval][1])}`, "stroke-width": Math.min(7, slot / 2) }));
+    if (day[interval]) picture.append(svg("path", { class: "interval", d: whisker(x(day), ...day[interval].map(y), Math.min(4, slot / 4)) }));
     picture.append(svg("circle", { cx: x(day), cy: y(day[key]), r: Math.min(4.5, Math.max(1.5, slot / 3)) }));
   }
-  return html("section", { tabIndex: 0, ariaLabel: title }, html("h2", {}, title), html("p", { className: "quiet" }, note), picture);
+  const latest = measured.length ? html("b", {}, text(measured.at(-1)[key])) : "";
+  return html("section", { tabIndex: 0, ariaLabel: title }, html("h2", {}, title, " ", latest), html("p", { className: "quiet" }, note), picture);
 }
 
 function cell(day, { key, interval, text }) {
@@ -48,11 +52,11 @@ function table(days) {
   const rows = days.toReversed().map((day) => html(
     "tr", {},
     html("th", { scope: "row" }, day.date),
-    html("td", {}, day.commands.join(", "), html("small", {}, day.trials ? ` ${day.trials} trials` : "no cues")),
+    html("td", {}, day.commands.join(", "), html("small", {}, day.trials ? ` ${day.trials} tries` : "no tries")),
     ...FIGURES.map((figure) => cell(day, figure)),
     html("td", {}, Object.entries(day.electrodes).map(([name, verdict]) => `${name} (${verdict})`).join(", ") || "none"),
   ));
-  const caption = html("caption", {}, "Each day's figures come from trials that its model had not seen. Ranges are 95% intervals, and are wide because a day has few trials.");
+  const caption = html("caption", {}, "A dot is what was measured, on tries that Rolandic had not learnt from. The thin line is the range in which the true figure probably lies, and is long because a day has few tries.");
   const head = html("thead", {}, html("tr", {}, ...titles.map((title) => html("th", { scope: "col" }, title))));
   return html("section", { className: "days", tabIndex: 0, ariaLabel: "Every day's figures" }, html("table", {}, caption, head, html("tbody", {}, ...rows)));
 }

@@ -1,21 +1,23 @@
 // Use by a single switch: the focus steps through the page's buttons, and the switch presses the one that has it.
 // A switch interface sends Space, Enter or a click. Holding Space turns scanning on, so that no helper is needed.
+import { isTextField } from "./common.js";
 
 const DEFAULT_SECONDS = 2, HOLD_MS = 1500;
-const CONTROLS = "button, input, [tabindex='0']";
+const CONTROLS = "button, summary, input[type=checkbox], [tabindex='0']";
 
 // The page, and the dashboard when it is inside it.
 const documents = () => [document, ...[...document.querySelectorAll("iframe")].map((frame) => frame.contentDocument).filter(Boolean)];
 const stops = () => documents().flatMap((page) => [...page.querySelectorAll(page === document ? CONTROLS : "button")])
-  .filter((control) => !control.disabled && control.checkVisibility({ visibilityProperty: true }));
+  .filter((control) => !control.disabled && !control.closest("[data-carer]") && control.checkVisibility({ visibilityProperty: true }));
 const focused = () => document.activeElement?.contentDocument?.activeElement ?? document.activeElement;
 
 export class Scanner {
-  constructor(toggle) {
-    Object.assign(this, { toggle, seconds: DEFAULT_SECONDS, on: false, pressedAt: null, held: false });
+  // While `suspended()`, the switch belongs to something else, such as a chair.
+  constructor(toggle, suspended) {
+    Object.assign(this, { toggle, suspended, seconds: DEFAULT_SECONDS, on: false, pressedAt: null, held: false });
     toggle.onclick = () => this.turn(!this.on);
     addEventListener("keydown", (event) => {
-      if (event.key !== " " || event.repeat) return;
+      if (event.key !== " " || event.repeat || isTextField(event.target)) return;
       this.pressedAt = event.timeStamp;
       clearTimeout(this.timer); // a slow release must not press the next button
     });
@@ -28,9 +30,9 @@ export class Scanner {
       this.pressedAt = null;
       this.restart();
     });
-    const beside = (event) => this.on && !event.target.closest("button, input, label");
+    const beside = (event) => this.on && !this.suspended() && !event.target.closest("button, input, label, select, textarea, summary");
     addEventListener("mousedown", (event) => beside(event) && event.preventDefault());
-    addEventListener("click", (event) => beside(event) && focused()?.matches("button, input") && focused().click());
+    addEventListener("click", (event) => beside(event) && focused()?.matches("button, input, summary") && focused().click());
   }
 
   turn(on, seconds = this.seconds) {
@@ -48,7 +50,8 @@ export class Scanner {
 
   step() {
     // During cues nothing moves, so that the eyes keep still. The switch pauses.
-    const controls = document.body.classList.contains("working") ? [] : stops();
+    const still = document.body.classList.contains("working") || this.suspended() || isTextField(focused());
+    const controls = still ? [] : stops();
     controls[(controls.indexOf(focused()) + 1) % controls.length]?.focus();
     this.restart();
   }
