@@ -31,19 +31,19 @@ SECONDS, SETTLING = 30, 6
 
 
 @contextlib.contextmanager
-def _process(*words: object) -> Iterator[subprocess.Popen[bytes]]:
-    process = subprocess.Popen(list(map(str, words)), stderr=subprocess.DEVNULL)
+def process(*words: object) -> Iterator[subprocess.Popen[bytes]]:
+    child = subprocess.Popen(list(map(str, words)), stderr=subprocess.DEVNULL)
     try:
-        yield process
+        yield child
     finally:
-        end(process)
+        end(child)
 
 
-def _layout(channels: int, rate: float) -> Layout:
+def new_layout(channels: int, rate: float) -> Layout:
     return Layout(f"bench-{secrets.token_hex(4)}", rate, tuple(person(channels).channels))
 
 
-def _run(layout: Layout, address: str, model: Path) -> tuple[object, ...]:
+def run_command(layout: Layout, address: str, model: Path) -> tuple[object, ...]:
     return *ROLANDIC, "run", "--lsl", layout.name, "--model", model, "--publish", address
 
 
@@ -61,14 +61,19 @@ def _seconds_to_answer(player: Player, subscription: Any, samples: Any, times: A
 
 
 def latencies(model: Path) -> list[list[float]]:
-    """Of the service and of the relay. Each gets a chunk 16 times a second, the one halfway between the other's."""
-    layouts, addresses = [_layout(16, 250) for _ in range(2)], [free_address() for _ in range(2)]
-    samples, found = SimulatedSubject(person(16), take=1).read((SECONDS + SETTLING) * 250), [[], []]
+    """Of the service and of the relay."""
+    layouts, addresses = [new_layout(16, 250) for _ in range(2)], [free_address() for _ in range(2)]
+    with (
+        process(*run_command(layouts[0], addresses[0], model)),
+        process(sys.executable, Path(__file__).with_name("relay.py"), layouts[1].name, addresses[1]),
+    ):
+        return latencies_in_turn(layouts, addresses, SECONDS)
+
+
+def latencies_in_turn(layouts: list[Layout], addresses: list[str], length: int) -> list[list[float]]:
+    """Of two programs, for `length` seconds. Each gets a chunk 16 times a second, halfway between the other's."""
+    samples, found = SimulatedSubject(person(16), take=1).read((length + SETTLING) * 250), [[], []]
     with contextlib.ExitStack() as stack:
-        stack.enter_context(_process(*_run(layouts[0], addresses[0], model)))
-        stack.enter_context(
-            _process(sys.executable, Path(__file__).with_name("relay.py"), layouts[1].name, addresses[1])
-        )
         players, context = [stack.enter_context(Player(one)) for one in layouts], stack.enter_context(zmq.Context())
         subscriptions = [stack.enter_context(context.socket(zmq.SUB)) for _ in addresses]
         for player, subscription, address in zip(players, subscriptions, addresses, strict=True):
@@ -77,7 +82,7 @@ def latencies(model: Path) -> list[list[float]]:
             subscription.connect(address)
             player.wait_for_reader()
         time.sleep(2)
-        edges, start = np.ceil(np.arange((SECONDS + SETTLING) * 16 + 1) * 250 / 16).astype(int), lsl_clock()
+        edges, start = np.ceil(np.arange((length + SETTLING) * 16 + 1) * 250 / 16).astype(int), lsl_clock()
         for hop in range(len(edges) - 1):
             span = np.arange(edges[hop], edges[hop + 1])
             for side in range(2):
@@ -92,11 +97,15 @@ def latencies(model: Path) -> list[list[float]]:
 
 
 def load(channels: int, rate: float, model: Path) -> list[object]:
-    layout, address = _layout(channels, rate), free_address()
+    layout, address = new_layout(channels, rate), free_address()
     performance = ScriptedRun(
         SimulatedSubject(person(channels, rate), take=1), cue_script(("left", "right", "rest"), 0)
     )
-    with _process(*_run(layout, address, model)) as service, Player(layout) as player, ThreadPoolExecutor(1) as pool:
+    with (
+        process(*run_command(layout, address, model)) as service,
+        Player(layout) as player,
+        ThreadPoolExecutor(1) as pool,
+    ):
         player.wait_for_reader()
         playing = pool.submit(player.perform, performance, SECONDS + SETTLING)
         time.sleep(SETTLING)
@@ -115,7 +124,7 @@ def waiting(model: Path) -> tuple[list[object], float]:
     address = free_address()
     with contextlib.closing(Subscriber(address)) as subscriber:
         start = time.monotonic()
-        with _process(*_run(_layout(16, 250), address, model)) as service:
+        with process(*run_command(new_layout(16, 250), address, model)) as service:
             time.sleep(SETTLING)
             before = cpu_seconds(service.pid)
             time.sleep(SECONDS / 3)
@@ -139,7 +148,7 @@ def main() -> None:
         _print_latencies("idle machine", usual)
         with contextlib.ExitStack() as stack:
             for _ in range(max(1, (os.cpu_count() or 2) - 1)):
-                stack.enter_context(_process(sys.executable, "-c", "while True: pass"))
+                stack.enter_context(process(sys.executable, "-c", "while True: pass"))
             _print_latencies("other cores busy", usual)
         save_model(model_for(128, 2000), large)
         print_head("Service", "Share of a core", "MB", "Samples lost")
