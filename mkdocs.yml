@@ -45,11 +45,13 @@ nav:
   - Using it:
       - Getting started: getting-started.md
       - The daily routine: daily.md
+      - Questions: questions.md
       - Amplifiers: amplifiers.md
       - Calibration: calibration.md
       - The service: service.md
       - The dashboard: dashboard.md
       - Chairs and games: bridges.md
+      - Games and other programs: games.md
       - Safety: safety.md
   - Research:
       - Recordings: files.md
