@@ -10,11 +10,13 @@ import numpy as np
 from rolandic.dsp.arrays import Floats, Ints
 
 # Variances are in units of the held-out trials' own.
-NOISE = 0.9
-OFFSET = 0.5
-OFFSET_KEPT = 0.85  # from one observation to the next
+NOISE = 0.7
+OFFSET = 0.35
+OFFSET_KEPT = 0.93  # from one observation to the next
 TAILS = 8.0  # the degrees of freedom of Student's t, so that one wild observation cannot decide
+SCALE_RATE = 0.1  # at which a hypothesis learns that today is noisier than the calibration
 NOBODY_PRIOR = 0.5
+NOBODY_WEIGHT = 0.3  # in choosing prompts: the time of a person who answers matters more than that of finding none
 
 
 class Beliefs:
@@ -28,15 +30,21 @@ class Beliefs:
         self._means = np.vstack([means, silence])
         self._offsets = np.zeros((options + 1, len(silence)))
         self._offset_variance = OFFSET
+        self._scales = np.ones(options + 1)  # of the variance, under each hypothesis
         self.probabilities = np.append(np.full(options, (1 - NOBODY_PRIOR) / options), NOBODY_PRIOR)
 
     def observe(self, prompt: Ints, observation: Floats) -> None:
         """Update from one whitened observation, made while each option had the class in `prompt`."""
         errors = observation - self._means[np.append(prompt, self._classes)] - self._offsets
         variance = NOISE + self._offset_variance
-        surprise = 1 + (errors**2).sum(axis=1) / (variance * TAILS)
-        posterior = self.probabilities * (surprise / surprise.min()) ** (-(TAILS + len(observation)) / 2)
+        size = len(observation)
+        squares = (errors**2).sum(axis=1) / variance
+        surprise = 1 + squares / (self._scales * TAILS)
+        log_likelihoods = -(TAILS + size) / 2 * np.log(surprise) - size / 2 * np.log(self._scales)
+        posterior = self.probabilities * np.exp(log_likelihoods - log_likelihoods.max()) + 1e-300
         self.probabilities = posterior / posterior.sum()
+        seen_scales = squares / size * (1 + size / TAILS) / surprise
+        self._scales = np.maximum(1, self._scales + SCALE_RATE * (seen_scales - self._scales))
         gain = self._offset_variance / variance
         self._offsets = OFFSET_KEPT * (self._offsets + gain * errors / np.sqrt(surprise)[:, None])
         self._offset_variance = OFFSET + OFFSET_KEPT**2 * ((1 - gain) * self._offset_variance - OFFSET)
@@ -45,7 +53,8 @@ class Beliefs:
         """About how many nats the next observation would give under this prompt (Kolchinsky and Tracey 2017)."""
         expected = self._means[np.append(prompt, self._classes)] + self._offsets
         overlaps = self._overlaps(expected, expected)
-        return float(-self.probabilities @ np.log(overlaps @ self.probabilities + 1e-300))
+        weights = self._weights()
+        return float(-weights @ np.log(overlaps @ weights + 1e-300))
 
     def best_prompt(self) -> Ints:
         """A class for each option, so that the next observation tells most.
@@ -59,7 +68,7 @@ class Beliefs:
         overlaps = self._overlaps(expected, expected)
         # Rows of `overlaps` for nobody and for the options placed so far, in each of the tries.
         placed = np.full((classes, count + 1), count * classes)
-        weights = self.probabilities[np.append(count, order)]
+        weights = self._weights()[np.append(count, order)]
         sums = np.zeros((classes, count + 1))
         sums[:, 0] = weights[0]
         tries = np.arange(classes)
@@ -76,6 +85,10 @@ class Beliefs:
         prompt = np.empty(count, dtype=np.int64)
         prompt[order] = placed[(np.log(sums + 1e-300) @ weights).argmin(), 1:] % classes
         return prompt
+
+    def _weights(self) -> Floats:
+        weights = np.append(self.probabilities[:-1], NOBODY_WEIGHT * self.probabilities[-1])
+        return weights / weights.sum()
 
     def _overlaps(self, first: Floats, second: Floats) -> Floats:
         distances = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * first @ second.T

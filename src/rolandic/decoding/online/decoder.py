@@ -46,8 +46,6 @@ class Decision:
         Whether the jaw is clenched.
     clench_id : int
         Rises with each clench.
-    rest_level : float
-        How far the log odds of movement have drifted at rest since calibration. A `Question` allows for it.
     """
 
     t: float
@@ -60,7 +58,6 @@ class Decision:
     threshold: float
     clench: bool = False
     clench_id: int = 0
-    rest_level: float = 0.0
 
 
 class Decoder:
@@ -142,6 +139,8 @@ class Decoder:
     def _decide(self, hop: Hop) -> Decision:
         window, classes = self._scorer.score(hop), self._model.classes
         self._clench.update(hop.raw)
+        if hop.rescaled:
+            self._accumulator.doubt_level()
         held = self._accumulator.update(window.scores, window.status, window.adaptation_rate)
         self._command_id += held not in (NO_COMMAND, self._held)
         self._held = held
@@ -156,7 +155,6 @@ class Decoder:
             threshold=self._thresholds.threshold,
             clench=self._clench.active,
             clench_id=self._clench.count,
-            rest_level=self._accumulator.rest_level,
         )
 
     def _probabilities(self, scores: list[float]) -> dict[str, float]:

@@ -24,7 +24,9 @@ RELEASE_ODDS_WITHOUT_REST = 0.85  # the evidence need not fall far when a moveme
 
 # Rest's level follows the lead, by an error that is clipped to these deviations. So it falls quickly and rises slowly.
 LEVEL_SECONDS, LEVEL_FALL, LEVEL_RISE = 10.0, 3.0, 0.3
-LONG_SECONDS = 4.0  # above the onset: a person who does this is steering, and the lead's rise is no drift
+STRONG_DEVIATIONS = 2.5  # where imagery lies further from rest than this, the level may rise in proportion
+LIKELY_CHOICE = 0.6  # a high lead that favours no movement by this much is likelier drift than imagery
+LONG_SECONDS = 3.5  # above the onset: a person who does this is steering, and the lead's rise is no drift
 STEERING_SECONDS = 30.0  # for which rest's level then does not rise
 LONGEST_SECONDS = 30.0  # a command that lasts longer is taken for drift, and its lead becomes rest's level
 
@@ -80,11 +82,19 @@ def _rule_of(thresholds: Thresholds) -> _Rule:
 
 
 @inner
+def _largest(values: Floats) -> int:
+    """`np.argmax`, which takes numba far longer to compile."""
+    best = 0
+    for index in range(len(values)):
+        if values[index] > values[best]:
+            best = index
+    return best
+
+
+@inner
 def _log_sum_exp(values: Floats, scale: float) -> float:
     """log(sum(exp(values / scale))). SciPy's cannot be called from a kernel."""
-    top = values[0]
-    for value in values:
-        top = max(top, value)
+    top = values[_largest(values)]
     total = 0.0
     for value in values:
         total += math.exp((value - top) / scale)
@@ -92,8 +102,8 @@ def _log_sum_exp(values: Floats, scale: float) -> float:
 
 
 @inner
-def _follow_rest(rule: _Rule, now: np.void, adaptation_rate: float) -> None:
-    """Move rest's level on by one window."""
+def _follow_rest(rule: _Rule, now: np.void, choice: float, adaptation_rate: float) -> None:
+    """Move rest's level on by one window. `choice` is the leading movement's share of the movements' probability."""
     holding = now["held"] != NO_COMMAND
     now["held_seconds"] = now["held_seconds"] + _HOP if holding else 0.0
     now["sure_seconds"] = now["sure_seconds"] + _HOP if holding and now["lead"] > rule.onset else 0.0
@@ -101,11 +111,13 @@ def _follow_rest(rule: _Rule, now: np.void, adaptation_rate: float) -> None:
     if now["held_seconds"] > LONGEST_SECONDS:
         now["rest_level"] += now["lead"]
         now["lead"] = now["steering_seconds"] = 0.0
-    rise = 0.0 if holding or now["steering_seconds"] > 0 else LEVEL_RISE
-    error = min(max(now["lead"], -LEVEL_FALL * rule.deviation), rise * rule.deviation)
+    separation = rule.imagery_lead - rule.rest_lead
+    may_rise = not holding and now["steering_seconds"] <= 0
+    rise = LEVEL_RISE * max(rule.deviation, separation / STRONG_DEVIATIONS) if may_rise else 0.0
+    error = min(max(now["lead"], -LEVEL_FALL * rule.deviation), rise)
     now["rest_level"] += error * _HOP / LEVEL_SECONDS
     # Re-centring draws whichever state lasts to the overall lead, and moves rest's by as much.
-    likely_lead = rule.imagery_lead if now["lead"] > (rule.imagery_lead - rule.rest_lead) / 2 else rule.rest_lead
+    likely_lead = rule.imagery_lead if now["lead"] > separation / 2 and choice > LIKELY_CHOICE else rule.rest_lead
     now["rest_level"] += adaptation_rate * (rule.overall_lead - likely_lead - now["rest_level"])
 
 
@@ -115,14 +127,13 @@ def _weigh(rule: _Rule, now: np.void, choice: Floats, evidence: Floats, scores: 
     movements = _log_sum_exp(scores[:-1], rule.temperature)
     lead = movements - scores[-1] / rule.temperature
     now["lead"] += rule.leak * (lead - rule.rest_lead - now["rest_level"] - now["lead"])
-    _follow_rest(rule, now, adaptation_rate)
-    against = math.exp(min(50.0, STEEPNESS * (1 - now["lead"] / rule.onset))) * (1 - THRESHOLD) / THRESHOLD
     for index in range(len(choice)):
         choice[index] += rule.choice_leak * (scores[index] / rule.temperature - movements - choice[index])
     total = _log_sum_exp(choice, 1.0)
-    scale = 1.0
-    for logit in choice:
-        scale = min(scale, 1 / (1 + against) / max(math.exp(logit - total), 1e-9))
+    largest_share = math.exp(choice[_largest(choice)] - total)
+    _follow_rest(rule, now, largest_share, adaptation_rate)
+    odds_against = math.exp(min(50.0, STEEPNESS * (1 - now["lead"] / rule.onset))) * (1 - THRESHOLD) / THRESHOLD
+    scale = min(1.0, 1 / (1 + odds_against) / largest_share)
     for index in range(len(choice)):
         evidence[index] = scale * math.exp(choice[index] - total)
     evidence[-1] = 1 - scale
@@ -130,9 +141,7 @@ def _weigh(rule: _Rule, now: np.void, choice: Floats, evidence: Floats, scores: 
 
 @inner
 def _next_command(rule: _Rule, evidence: Floats, held: int) -> int:
-    best = 0
-    for index in range(len(evidence)):
-        best = index if evidence[index] > evidence[best] else best
+    best = _largest(evidence)
     if held == NO_COMMAND:
         return best if evidence[best] > rule.threshold else NO_COMMAND
     return held if best == held and evidence[held] >= rule.release else NO_COMMAND
@@ -189,14 +198,13 @@ class EvidenceAccumulator:
         self._rule = _rule_of(thresholds)
         self._state = np.zeros(1, dtype=_STATE)
         self._state["held"] = NO_COMMAND
-        self._rest_level = self._state["rest_level"]
         self._choice = np.zeros(classes - (thresholds.lead is not None))  # the movements' logits, smoothed
         self.evidence = np.zeros(classes)
 
-    @property
-    def rest_level(self) -> float:
-        """How far rest's lead has moved since calibration, in log odds."""
-        return self._rest_level.item()
+    def doubt_level(self) -> None:
+        """Raise rest's level after a change of gain, whose measure is never exact. It soon falls back if it may."""
+        self._state["rest_level"] += self._rule.onset / 2
+        self._state["steering_seconds"] = 0
 
     def update(self, scores: Floats, status: Status, adaptation_rate: float) -> int:
         """Take in one window, and return the class now held, or NO_COMMAND."""

@@ -32,6 +32,7 @@ class Hop(NamedTuple):
     bursts: list[float]
     raw: Floats  # as the amplifier gave them
     level_change: str | None = None  # says so while a change of level is being measured
+    rescaled: bool = False  # whether that has just ended in new gains
     lossy: bool = False  # whether many samples are lost, and could not be filled in
 
 
@@ -115,11 +116,11 @@ class Frontend:
         if settled and not self._loud_hops and self._level.update(self.band_power):
             self._restart_filters()
             self._meter.forget_usual()
-            return Hop(t, None, np.empty((len(block), 0)), 0, _NO_BURSTS, block, level_change)
+            return Hop(t, None, np.empty((len(block), 0)), 0, _NO_BURSTS, block, level_change, rescaled=True)
         self._unbroken = 0 if fault else self._unbroken + broad.shape[1]
         filtered = sos_filter(self._band, broad, self._band_state)
         lossy = measured is not None and measured < _LOSSY * self._rate
-        return Hop(t, fault, filtered, self._unbroken, bursts, block, self._level.reason, lossy)
+        return Hop(t, fault, filtered, self._unbroken, bursts, block, self._level.reason, lossy=lossy)
 
     def _judge_power(self) -> tuple[str | None, list[float]]:
         gains = self._level.gains

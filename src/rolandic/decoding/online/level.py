@@ -16,10 +16,11 @@ from rolandic.dsp.jit import kernel
 
 # Shifts are in the natural log of power: a gain of 2 is a shift of 1.39.
 _RECENT_SECONDS, _USUAL_SECONDS, _NOISE_SECONDS = 1.0, 30.0, 60.0
-_LEAST_LIMIT, _MOST_LIMIT = 0.4, 1.3  # between these, a shift's limit follows how noisy that shift has been
+# Between these bounds, the limit of a shift follows how noisy that shift has been.
+_LEAST_FOR_ALL, _LEAST_FOR_ONE, _MOST_LIMIT = 0.5, 0.65, 1.3
 _NOISE_MARGIN = 5.0
 _FIRST_NOISE = 0.16  # until it is measured, as in restless real EEG
-_RISE_MARGIN = 1.3  # rises need more, since every artifact is one
+_RISE_MARGIN = 1.3  # a rise must be larger, and more alike in the bands, since every artifact is one
 _MEASURING_HOPS = round(2.5 * DECISIONS_PER_SECOND)
 _SMALL_SHIFT = 0.45  # less than this is within what 2.5 s can measure
 _DAYS_DIFFER = 1.6  # a session that starts further than this from the calibration's level has another gain
@@ -44,8 +45,11 @@ def _largest_shift(power: Floats, usual: Floats, recent: Floats, noise: Floats, 
     for column in range(channels + 1):
         low = min(recent[0, column], recent[1, column], recent[2, column])
         high = max(recent[0, column], recent[1, column], recent[2, column])
-        shared = max(0.0, max(-high, low / _RISE_MARGIN) - (high - low) / 4)
-        limit = min(_MOST_LIMIT, max(_LEAST_LIMIT, _NOISE_MARGIN * noise[column] ** 0.5))
+        fall = -high - (high - low) / 2
+        rise = low / _RISE_MARGIN - (high - low)
+        shared = max(0.0, fall, rise)
+        least = _LEAST_FOR_ALL if column == channels else _LEAST_FOR_ONE
+        limit = min(_MOST_LIMIT, max(least, _NOISE_MARGIN * noise[column] ** 0.5))
         noise[column] += noise_rate * (2 * min(shared, limit) ** 2 - noise[column])
         largest = max(largest, shared / limit)
     return largest
@@ -124,7 +128,10 @@ class LevelGuard:
         return self._undo(np.full(len(self._channels), common * differs))
 
     def _measured_level(self) -> Floats:
-        return np.median(np.log(np.array(self._measured) + 1e-30), axis=0)
+        """The measured log power, averaged as the usual level is: with outliers clipped."""
+        logs = np.log(np.array(self._measured) + 1e-30)
+        median = np.median(logs, axis=0)
+        return np.clip(logs, median - 1, median + 1).mean(axis=0)
 
     def _undo(self, shifts: Floats) -> bool:
         if not shifts.any():

@@ -75,6 +75,10 @@ class Pipeline:
                 mean.move()
         return scores[0] if len(scores) == 1 else np.mean(scores, axis=0)
 
+    def adapt_anew(self) -> None:
+        """Re-centre as quickly as at the start of a session, since a measured gain is never exact."""
+        self._clean_hops = 0
+
     def forget_latest(self) -> None:
         """A fault is noticed a little after it begins, so the windows just before it are not learnt from."""
         for mean in self._means:

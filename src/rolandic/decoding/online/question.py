@@ -16,13 +16,14 @@ from rolandic.errors import RolandicError
 
 FEWEST_OPTIONS, MOST_OPTIONS = 2, 32
 READING_SECONDS = 2.0
-ONSET_SECONDS = 1.0  # after reading, for the imagery to show in the window
+ONSET_SECONDS = 1.0  # after reading, for the imagery to show; a window of over 2 s needs longer
 PAUSE_SECONDS = 0.25  # between rounds, so that a new one is seen to begin
 MOST_OBSERVATIONS = 4  # in a round: imagery tires, and fades
 SWITCHING_GAIN = 1.6  # a new prompt costs its reading time, so it must promise this many times the information
 GIVING_UP = 0.99  # the belief in "nobody is answering" at which a question ends
 _BASE_SECONDS, _SECONDS_PER_BIT = 150.0, 20.0  # of the longest question
 
+_USUAL_ROUND = READING_SECONDS + ONSET_SECONDS + MOST_OBSERVATIONS * OBSERVATION_SECONDS
 _OBSERVATION_HOPS = round(OBSERVATION_SECONDS * DECISIONS_PER_SECOND)
 
 
@@ -84,9 +85,11 @@ class Question:
         self._beliefs = Beliefs(means, silence, len(self.options))
         self._reading_seconds = reading_seconds
         self._observed: list[list[float]] = []
-        self.longest_round = reading_seconds + ONSET_SECONDS + MOST_OBSERVATIONS * OBSERVATION_SECONDS
+        window = model.recipe.window
+        self._listening_from = reading_seconds + max(ONSET_SECONDS, (window.memory or window.seconds) - 1)
+        self.longest_round = self._listening_from + MOST_OBSERVATIONS * OBSERVATION_SECONDS
         longest = _BASE_SECONDS + _SECONDS_PER_BIT * math.log2(len(self.options))
-        self._hops_left = round(longest * reading_seconds / READING_SECONDS * DECISIONS_PER_SECOND)
+        self._hops_left = round(longest * max(1, self.longest_round / _USUAL_ROUND) * DECISIONS_PER_SECOND)
         self.done = False
         self.answer: str | None = None
         self.round = 0
@@ -119,7 +122,7 @@ class Question:
             return
         self._hops += 1
         self._hops_left -= 1
-        if self.seconds > self._reading_seconds + ONSET_SECONDS:
+        if self.seconds > self._listening_from:
             self._listen(decision)
         observed = len(self._observed) == _OBSERVATION_HOPS
         if observed:
@@ -139,9 +142,7 @@ class Question:
 
     def _listen(self, decision: Decision) -> None:
         if decision.state == "ok" and decision.probabilities:
-            logs = [math.log(max(decision.probabilities[name], 1e-300)) for name in self._classes]
-            logs[-1] += decision.rest_level
-            self._observed.append(logs)
+            self._observed.append([math.log(max(decision.probabilities[name], 1e-300)) for name in self._classes])
         elif decision.state != "artifact":
             self._observed.clear()  # a fault or a change of level began a little before it was noticed
 

@@ -66,6 +66,8 @@ class WindowScorer:
         if hop.fault:
             state: State = "no_signal" if hop.fault == RESENT else "bad_signal"
             return self._unscored(hop, state, hop.fault, Status.BAD_SIGNAL)
+        if hop.rescaled:
+            self._pipeline.adapt_anew()
         if hop.level_change:
             return self._unscored(hop, "warming_up", hop.level_change, Status.BAD_SIGNAL)
         if hop.unbroken < self._filled_at:

@@ -78,9 +78,9 @@ def test_a_step_that_lasts_does_not_latch():
 
 
 def test_rest_that_recentring_draws_to_the_overall_lead_gives_no_command():
-    drawn = [(window(2 * (1 - 0.98**hop) + 0.5), 1, OK) for hop in range(600)]
+    drawn = [(window(2 * (1 - 0.95**hop) + 0.5), 1, OK) for hop in range(600)]
     assert 0 in held(*drawn)
-    assert 0 not in held(*drawn, rate=0.02)
+    assert 0 not in held(*drawn, rate=0.05)
 
 
 def test_the_evidence_passes_the_threshold_exactly_when_a_command_begins():
@@ -109,5 +109,5 @@ def test_the_onset_follows_the_budget_and_is_never_far_below_a_strong_signal():
     weak, strong = (LEAD.model_copy(update={"imagery": imagery}) for imagery in (-1, 8))
     onsets = [weak.onset_for(budget, 1) for budget in (0, 0.2, 1, 3)]
     assert onsets == sorted(set(onsets), reverse=True)
-    assert onsets[2] == pytest.approx(2.0, abs=0.01)
+    assert onsets[2] == pytest.approx(2.01, abs=0.01)
     assert strong.onset_for(1, 1) == pytest.approx(6.5)
