@@ -1,0 +1,1 @@
+"""Rolandic beside a tuned pyRiemann pipeline, person by person."""
