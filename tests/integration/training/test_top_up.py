@@ -34,6 +34,8 @@ def test_three_trials_a_class_update_a_model_which_stays_usable_and_is_not_chang
     result = rolandic.calibrate([day(1)], start_from=old)
     assert result.usable and result.figures["trials"] == result.figures["previous"]["trials"] == 6
     assert rolandic.evaluate(result.model, [day(1, 6, take=1)])["hit"] > 0.7
+    assert np.abs(result.model.arrays["top_up0/weights"]).max() > 0
+    assert not np.allclose(result.model.arrays["whiteners0"], old.arrays["whiteners0"], rtol=0.05)
     np.testing.assert_equal(old.arrays, before)
 
 
@@ -46,11 +48,18 @@ def test_it_learns_what_has_changed(method, accuracy):
 
 
 def test_a_classifier_that_is_not_linear_is_corrected_too():
-    first = rolandic.load_model(FIXTURES / "parts-v1" / "ordwt-ar.model")
-    today = cued_recording(Traits(rate=first.rate, channels=first.layout, day=1), 4, first.classes)
-    model = rolandic.calibrate([today], start_from=first).model
-    assert np.abs(model.arrays["top_up0/weights"]).max() > 0
-    assert rolandic.evaluate(model, [today])["accuracy"] >= rolandic.evaluate(first, [today])["accuracy"]
+    first = rolandic.calibrate([day(0, 8)], method="bank-src").model
+    model = rolandic.calibrate([swapped(day(1, 12))], start_from=first).model
+    before, after = (rolandic.evaluate(one, [swapped(day(1, 8, take=1))])["accuracy"] for one in (first, model))
+    assert after > before + 0.3
+
+
+def test_a_top_up_moves_the_lead_and_the_question_figures_towards_today(old):
+    result = rolandic.calibrate([day(1, 10, difficulty=0.6)], start_from=old)
+    before, after = (model.thresholds.lead for model in (old, result.model))
+    assert (after.imagery - after.rest) / after.deviation < 0.8 * (before.imagery - before.rest) / before.deviation
+    assert result.model.responses.trials == (20, 20, 20)
+    assert result.figures["question_seconds"] > old.validation["question_seconds"]
 
 
 def test_a_day_without_imagery_is_not_usable(old):
@@ -72,6 +81,7 @@ def test_a_version_1_model_is_updated_and_can_then_answer_questions():
     first = rolandic.load_model(FIXTURES / "model-v1.model")
     model = rolandic.calibrate([day(1, 4, rate=250.0)], start_from=first).model
     assert (first.can_answer, model.can_answer) == (False, True)
+    assert (model.arrays["recentring_seconds"], first.arrays["recentring_seconds"]) == (120, 300)
     assert rolandic.evaluate(model, [day(1, 6, take=1, rate=250.0)])["hit"] > 0.7
 
 
@@ -97,6 +107,7 @@ def test_the_command_line_keeps_the_old_model_unless_told_and_evaluates(old, tmp
     assert_refused(run("calibrate", today, "--from", path, "--out", path), "--overwrite")
     assert path.read_bytes() == before
     assert "the old model had accuracy" in run("calibrate", today, "--from", path, "--out", path, "--overwrite").stdout
+    assert len(rolandic.load_model(path).recordings) == 2
     done = run("evaluate", today, "--model", path, "--json")
     assert json.loads(done.stdout) | {"decision_ms": 0} == rolandic.evaluate(
         rolandic.load_model(path), [rolandic.read_recording(today)]
