@@ -70,7 +70,7 @@ def run(*words):
 
 
 def timeless(value):
-    """A summary without its one figure that depends on the machine."""
+    """A summary without its figures that depend on the machine."""
     if isinstance(value, dict):
-        return {key: timeless(item) for key, item in value.items() if key != "decision_ms"}
+        return {key: timeless(item) for key, item in value.items() if key not in ("decision_ms", "training_seconds")}
     return [timeless(item) for item in value] if isinstance(value, list) else value

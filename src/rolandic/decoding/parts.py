@@ -193,6 +193,10 @@ class CovarianceFeature(Feature):
     """A feature whose extractor gives covariances (matrices, size, size), which become tangent vectors."""
 
 
+class RestReferencedFeature(Feature):
+    """A feature that measures against rest. Where rest was not cued, `fit` gets the pauses between cues as rest."""
+
+
 class Selector(Part):
     """Base class of selectors, which keep some of the features. A subclass defines `select`."""
 

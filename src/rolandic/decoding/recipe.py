@@ -42,11 +42,16 @@ class Window(Settings):
     last_end: float = Field(default=60.0, ge=0.25)
     step: float = Field(default=0.25, ge=0.0625)
     search: float | None = Field(default=None, ge=0.25)  # train only on the best span of ends that is this long
+    search_step: float = Field(default=0.25, ge=0.05)  # between the spans that are tried
+    # Accuracy is judged by the window that ends this long after the cue, or at the searched time. Otherwise at 2-4 s.
+    scored_at: Annotated[float, Field(ge=0.25)] | Literal["best"] | None = None
 
     @model_validator(mode="after")
     def _check_ends(self) -> Self:
         if self.last_end < self.first_end:
             raise ValueError("last_end is before first_end")
+        if self.scored_at == "best" and self.search is None:
+            raise ValueError('scored_at = "best" needs search')
         return self
 
 

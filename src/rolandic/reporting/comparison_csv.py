@@ -12,6 +12,7 @@ COLUMNS = (
     *METRIC_HEADS,
     *("hit", "wrong", "delay", "false_per_minute", "false_low", "false_high", "rest_minutes", "decision_ms"),
     *("wins", "losses", "mcnemar_p", "mcnemar_holm", "mann_whitney_p", "mann_whitney_holm", "friedman_p", "failure"),
+    *("training_seconds", "scored_at", "question_seconds"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

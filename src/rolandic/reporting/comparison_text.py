@@ -1,9 +1,10 @@
 """A comparison's summary as tables of text and as sentences, for the terminal and the report alike."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rolandic.training.compare.comparison import GRID_JOINER
 from rolandic.training.compare.significance import ALPHA
 
 Figures = Mapping[str, Any]
@@ -51,10 +52,11 @@ def ranking_table(summary: Figures) -> TextTable:
             format_value(method["false_per_minute"], ".1f"),
             format_value(method["delay"], ".1f"),
             format_value(method["decision_ms"], ".1f"),
+            format_value(method["training_seconds"], ".1f"),
         ]
         for method in summary["methods"]
     ]
-    heads = ["Method", "Accuracy", "95% int.", "Hits", "Wrong", "False/min", "Delay s", "ms each"]
+    heads = ["Method", "Accuracy", "95% int.", "Hits", "Wrong", "False/min", "Delay s", "ms each", "Fit s"]
     return TextTable(f"{summary['trials']} trials, tested {summary['split_description']}", heads, rows)
 
 
@@ -62,7 +64,7 @@ def detail_tables(summary: Figures) -> list[TextTable]:
     """The papers' metrics, the tests against the best method, and accuracy by person, day and recording."""
     methods = summary["methods"]
     metrics = [[method["method"], *(format_value(method[key]) for key in METRIC_HEADS)] for method in methods]
-    tables = [TextTable("Means over the classes", ["Method", *METRIC_HEADS.values()], metrics)]
+    tables = [*_grid_tables(methods), TextTable("Means over the classes", ["Method", *METRIC_HEADS.values()], metrics)]
     tests = [
         [method["method"], str(test["wins"]), str(test["losses"])]
         + [format_p(test[key]) for key in ("mcnemar_holm", "mann_whitney_holm")]
@@ -73,6 +75,23 @@ def detail_tables(summary: Figures) -> list[TextTable]:
         heads = ["Method", "Trials won", "Trials lost", "McNemar p", "Mann-Whitney p"]
         tables.append(TextTable(f"Against {summary['best']}, with Holm's correction", heads, tests))
     return tables + [table for level in LEVELS for table in _group_tables(summary, level)]
+
+
+def _grid_tables(methods: Sequence[Figures]) -> list[TextTable]:
+    """Accuracy with features down and classifiers across, if the methods are the cells of a grid."""
+    if not all(GRID_JOINER in method["method"] for method in methods):
+        return []
+    cells = {tuple(method["method"].rsplit(GRID_JOINER, 1)): method["accuracy"] for method in methods}
+    features, classifiers = (sorted(set(names)) for names in zip(*cells, strict=True))
+    rows = [[name, *(format_value(cells.get((name, kind)), ".0%") for kind in classifiers)] for name in features]
+    return [TextTable("Accuracy of features by classifiers", ["Features", *classifiers], rows)]
+
+
+def describe_scored_at(scored_at: float | str) -> str:
+    """Where a recipe that names its own time is scored, to follow "scored"."""
+    if isinstance(scored_at, str):
+        return "at the best time that each fold's training trials found"
+    return f"on the window that ends {scored_at:g} s after the cue, or at the end of a shorter cue"
 
 
 def _group_tables(summary: Figures, level: str) -> list[TextTable]:
@@ -103,15 +122,24 @@ def conclusions(summary: Figures) -> list[str]:
     best, *others = summary["methods"]
     luck = f"Guessing reaches {summary['chance']:.0%} one time in twenty"
     luck += f", and the luckiest of {len(others) + 1} guessers {summary['chance_of_best']:.0%}." if others else "."
+    times = [
+        f"{method['method']} is scored {describe_scored_at(method['scored_at'])}."
+        for method in summary["methods"]
+        if method["scored_at"]
+    ]
     if not beats_chance(summary):
-        return [f"No method is clearly better than guessing: the highest accuracy is {best['accuracy']:.0%}.", luck]
+        return [
+            f"No method is clearly better than guessing: the highest accuracy is {best['accuracy']:.0%}.",
+            luck,
+            *times,
+        ]
     lines = [f"{best['method']} {'ranks first, with' if others else 'has'} {best['accuracy']:.0%} accuracy. {luck}"]
     if close := [method["method"] for method in others if method["against_best"]["mcnemar_holm"] >= ALPHA]:
         more = " It is clearly better than the others." if len(close) < len(others) else ""
         lines.append(f"Its lead over these could be luck: {', '.join(close)}.{more}")
     elif others:
         lines.append("It is clearly better than every other method.")
-    return lines
+    return lines + times
 
 
 def friedman_line(summary: Figures) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rolandic.channels.labels import short_list
 from rolandic.decoding.online.artifacts import DECODED_BAND
+from rolandic.reporting.comparison_text import describe_scored_at
 from rolandic.training.evaluate.calibration import Calibration
 from rolandic.training.evaluate.judgement import FOR_DRIVING, Judgement, judge
 
@@ -21,6 +22,8 @@ def describe(calibration: Calibration, false_per_minute: float) -> list[str]:
     lines = describe_figures(figures, model.commands, "held-out trials")
     if figures["false_per_minute"] is not None and figures["false_interval"][1] > false_per_minute:
         lines[-1] += f" So little rest cannot prove a rate under {false_per_minute:g} a minute."
+    if scored_at := model.recipe.window.scored_at:
+        lines.insert(1, f"Accuracy is scored {describe_scored_at(scored_at)}.")
     if people:
         lines.append(
             f"Each of the {len(set(people))} people was tested by a model of the others, as a newcomer would be."

@@ -35,6 +35,7 @@ QUICKER = {
 QUICKER |= {
     "multi-svm-published": QUICKER["multi-svm"] | {"features": [{"kind": "asymmetry", "wavelet": ["morl", "db6"]}]},
     "bank-src-published": FEWER_TREES,
+    "bank-forest-published": FEWER_TREES | {"classifier": {"trees": 20}},
 }
 
 
@@ -117,7 +118,7 @@ def test_the_time_search_finds_when_the_classes_differ_and_keeps_all_rest():
     trials, ends = np.arange(90).repeat(13), np.tile(np.arange(1, 4.1, 0.25), 90)
     labels, telling = trials % 3, (ends >= 2.5) & (ends <= 3.25)
     values = np.random.default_rng(0).standard_normal((len(ends), 3)) + 2 * np.eye(3)[labels] * telling[:, None]
-    kept, span = best_span(Examples(values, labels, trials, ("left", "right", "rest")), ends, 0.75)
+    kept, span = best_span(Examples(values, labels, trials, ("left", "right", "rest")), ends, 0.75, 0.25)
     assert span.tolist() == [2.5, 3.25]
     np.testing.assert_array_equal(kept, telling | (labels == 2))
 

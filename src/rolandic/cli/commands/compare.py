@@ -12,8 +12,17 @@ MethodsOption = Annotated[
     str | None,
     typer.Option(
         "--methods",
+        "--features",
         metavar="NAME,...",
         help="Methods, recipes' .toml files, published or all. [default: all but the published]",
+    ),
+]
+ClassifiersOption = Annotated[
+    str | None,
+    typer.Option(
+        "--classifiers",
+        metavar="KIND,...",
+        help="Try each method's features with each of these, such as lda,svm,knn,forest.",
     ),
 ]
 SplitOption = Annotated[
@@ -39,6 +48,7 @@ def command(
     rest: options.RestOption = None,
     cue_seconds: options.CueSecondsOption = None,
     methods: MethodsOption = None,
+    classifiers: ClassifiersOption = None,
     split: SplitOption = None,
     folds: FoldsOption = None,
     repeats: RepeatsOption = None,
@@ -60,7 +70,14 @@ def command(
     """Score methods on the same folds, and rank them."""
     from rolandic.files.text import write_whole
     from rolandic.reporting.comparison_csv import comparison_csv
-    from rolandic.training.compare.comparison import REPEATS, Splitter, compare, load_recipes, split_kind
+    from rolandic.training.compare.comparison import (
+        REPEATS,
+        Splitter,
+        compare,
+        load_recipes,
+        split_kind,
+        with_classifiers,
+    )
     from rolandic.training.data.cued_recordings import gather
     from rolandic.training.data.cues import CueSpec
     from rolandic.training.data.grouping import days_of, named_people, people_of
@@ -68,6 +85,8 @@ def command(
 
     options.check_outputs([report, csv], [*files, *options.other_inputs(events, (methods or "").split(","))])
     cues, recipes = CueSpec.parse(classes, rest, cue_seconds), load_recipes(methods)
+    if classifiers is not None:
+        recipes = with_classifiers(recipes, classifiers)
     given = {"--folds": folds, "--repeats": repeats, "--people": people}
     kind = split_kind(split, [option for option, value in given.items() if value is not None])
     if several := set(named_people(files)):

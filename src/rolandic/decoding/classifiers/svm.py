@@ -1,4 +1,4 @@
-"""One support vector svm, or the vote of several that each see their own features (Mebarkia and Reffad 2019)."""
+"""One support vector machine, or the vote of several with features of their own (Mebarkia and Reffad 2019)."""
 
 from typing import Annotated, Literal, Self
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from rolandic.decoding.features.common import TINY, rows_of
-from rolandic.decoding.parts import REST, Examples, Extractor, Feature, Params, WindowInfo
+from rolandic.decoding.parts import REST, Examples, Extractor, Params, RestReferencedFeature, WindowInfo
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 
@@ -39,12 +39,13 @@ def _distance(matrices: Floats, own: Floats, other: Floats) -> Floats:
     return np.log1p(np.maximum(excess, 0) / least)
 
 
-class Itakura(Feature):
+class Itakura(RestReferencedFeature):
     """The Itakura distance between a window's autoregressive (AR) model and the model of rest.
 
     With a = [1, a1 .. ap] a model's coefficients and R the autocorrelation matrix,
-    ``D(x, y) = log(a_yᵀ R_x a_y / a_xᵀ R_x a_x)``. Rest's model comes from the training windows of rest, or from all of
-    them if rest was not cued. A window (channels, samples) gives one value for each electrode, with no unit.
+    ``D(x, y) = log(a_yᵀ R_x a_y / a_xᵀ R_x a_x)``. Rest's model comes from the training windows of rest. If rest was
+    not cued, it comes from the pauses between cues, and with no pauses from all windows. A window (channels, samples)
+    gives one value for each electrode, with no unit.
 
     Parameters
     ----------

@@ -91,7 +91,7 @@ def _trend_cards(figures: Figures) -> list[Card]:
 
 
 def signal_cards(cued: CuedRecordings) -> list[Card]:
-    """The cards of the EEG itself: the electrodes that separate the classes, and their spectra."""
+    """The cards of the EEG itself: the electrodes that separate the classes, their spectra, and their ERD."""
     rhythms, channels = measure_rhythms(cued), cued.channels
     order, least = np.argsort(-rhythms.separation, kind="stable")[:4], max(_NOTABLE_SEPARATION, 10 / len(cued.trials))
     best = [channels[row].strip(".") for row in order if rhythms.separation[row] >= least]
@@ -114,6 +114,13 @@ def signal_cards(cued: CuedRecordings) -> list[Card]:
             "Imagining a movement weakens the rhythms near 10 and 20 Hz; for a hand, on the opposite side of the head. "
             "A gap between the lines there is what Rolandic listens for.",
             signal_charts.spectra(cued, rhythms),
+        ),
+        _card(
+            "erd",
+            "When do the rhythms change?",
+            "Against the second before the cue. A fall (ERD) should begin within a second of it, and last while the "
+            "user imagines. A rise (ERS) is usual at rest, and after a movement ends.",
+            signal_charts.desynchronisation(cued, rhythms),
         ),
     ]
 

@@ -3,10 +3,12 @@
 These describe every trial, for the eye. No fit, choice or reported accuracy uses them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal
+from scipy.ndimage import uniform_filter1d
 
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.training.data.cued_recordings import CuedRecordings
@@ -14,6 +16,8 @@ from rolandic.training.data.cued_recordings import CuedRecordings
 LOWEST_HERTZ, HIGHEST_HERTZ = 4.0, 40.0
 BANDS = ((8, 13), (13, 20), (20, 30))  # Hz: mu, low beta and high beta
 _REACTION_SECONDS = 0.5  # seconds after a cue, before which nothing has changed
+_BASELINE_SECONDS, _LONGEST_SECONDS = 1.0, 8.0  # of the power over time: before the cue, and after it
+_TIME_STEP, _SMOOTHING_SECONDS = 0.125, 0.5
 _MANY_CHANNELS = 8  # with more, what all of them share is taken out, as it hides where a change is
 
 
@@ -56,6 +60,28 @@ def _trial_spectra(cued: CuedRecordings) -> tuple[Floats, Floats, Ints]:
         spectra.append(10 * np.log10(power[:, shown] + 1e-12))
         kept.append(index)
     return hertz[shown].astype(float), np.array(spectra), np.array(kept)
+
+
+def power_over_time(cued: CuedRecordings, channels: Sequence[str]) -> tuple[Floats, Floats]:
+    """Event-related desynchronisation and synchronisation (Pfurtscheller and Lopes da Silva 1999).
+
+    Returns the times after the cue, and each class's change of 8-30 Hz power from the second before the cues, as a
+    fraction shaped (classes, channels, times). The median trial stands for its class, so that artifacts do not.
+    """
+    length = min(_LONGEST_SECONDS, float(np.median([trial.duration for trial in cued.trials])))
+    times = np.arange(-_BASELINE_SECONDS, length + _TIME_STEP / 2, _TIME_STEP)
+    band = signal.butter(4, (BANDS[0][0], BANDS[-1][1]), "band", fs=cued.rate, output="sos")
+    courses = np.empty((len(cued.trials), len(channels), len(times)))
+    for index, recording in enumerate(cued.recordings):
+        filtered = signal.sosfiltfilt(band, np.nan_to_num(recording.signal[cued.rows(index, channels)]))
+        power = uniform_filter1d(filtered**2, round(_SMOOTHING_SECONDS * cued.rate))
+        power /= np.median(power, axis=1, keepdims=True) + 1e-30  # days differ in loudness
+        clock = np.maximum.accumulate(recording.times)
+        for trial in np.flatnonzero(cued.recording_of_trial == index):
+            courses[trial] = power[:, np.searchsorted(clock, cued.trials[trial].onset + times).clip(max=len(clock) - 1)]
+    baseline = np.median(courses[:, :, times < 0], axis=(0, 2))[:, None] + 1e-30
+    medians = [np.median(courses[cued.labels == label], axis=0) for label in range(len(cued.classes))]
+    return times, np.array(medians) / baseline - 1
 
 
 def _omega_squared(values: Floats, labels: Ints) -> Floats:

@@ -10,7 +10,7 @@ from matplotlib.patches import Circle, Ellipse, Polygon
 from rolandic.channels.positions import position
 from rolandic.dsp.arrays import Floats
 from rolandic.reporting.html.drawing import BLUE, GREY, INK, add_legend, axis_label, in_percent, line_style, new_chart
-from rolandic.reporting.html.rhythms import Rhythms
+from rolandic.reporting.html.rhythms import Rhythms, power_over_time
 from rolandic.training.data.cued_recordings import CuedRecordings
 
 _LEAST_SCALE = 0.25  # so that noise looks pale, and is not stretched to full colour
@@ -86,5 +86,25 @@ def spectra(cued: CuedRecordings, rhythms: Rhythms) -> Figure:
     # Recordings that were filtered before fall far below their band, which would flatten what matters.
     top = rhythms.spectra[:, rows].max()
     panels[0].set(ylabel="Strength (dB)", ylim=(max(top - 30, rhythms.spectra[:, rows].min() - 1), top + 1))
+    add_legend(figure, lines, [axis_label(name) for name in cued.classes])
+    return figure
+
+
+def desynchronisation(cued: CuedRecordings, rhythms: Rhythms) -> Figure:
+    """Each class's ERD and ERS over time, at the two channels that separate the classes most."""
+    channels = [cued.channels[row] for row in most_separating_channels(cued.channels, rhythms.separation)]
+    times, changes = power_over_time(cued, channels)
+    figure = Figure((5.4, 4.4))
+    panels = figure.subplots(1, len(channels), sharey=True, squeeze=False)[0]
+    for row, axes in enumerate(panels):
+        lines = [
+            axes.plot(times, changes[index, row], **line_style(index, name))[0]
+            for index, name in enumerate(cued.classes)
+        ]
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        axes.axvline(0, color=GREY, linewidth=0.8)
+        axes.set(title=f"Electrode {axis_label(channels[row].strip('.'), 12)}", xlabel="Seconds after the cue")
+    panels[0].set(ylabel="Change in strength, 8-30 Hz")
+    panels[0].yaxis.set_major_formatter("{x:+.0%}")
     add_legend(figure, lines, [axis_label(name) for name in cued.classes])
     return figure

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from rolandic.decoding.recipe import DEFAULT_METHOD, Recipe, load_recipe, method_names
+from rolandic.decoding.registry import build_part
 from rolandic.errors import RolandicError
 from rolandic.training.compare import significance
 from rolandic.training.data.cued_recordings import CuedRecordings
@@ -22,6 +23,7 @@ from rolandic.training.workers import Failure, Workers, attempt
 
 REPEATS = 5  # as in the 5 x 5 folds of Hrisca-Eva and Lazar 2021
 PUBLISHED = "published"  # ends the name of a recipe that follows its paper
+GRID_JOINER = "+"  # between the features and the classifier, in the name of a grid's cell
 _OPTIONS_OF_KIND = {
     "calibration": (),
     "blocks": ("--folds",),
@@ -117,6 +119,20 @@ def load_recipes(listed: str | None = None) -> list[Recipe]:
     return list(recipes.values())
 
 
+def with_classifiers(recipes: Sequence[Recipe], listed: str) -> list[Recipe]:
+    """A grid: each recipe's features with each listed kind of classifier at its defaults, named `recipe+kind`."""
+    kinds = list(dict.fromkeys(filter(None, map(str.strip, listed.split(",")))))
+    try:
+        classifiers = [build_part("classifiers", {"kind": kind}) for kind in kinds or [""]]
+    except ValueError as error:
+        raise RolandicError(f"--classifiers: {error}.") from error
+    return [
+        recipe.model_copy(update={"name": f"{recipe.name}{GRID_JOINER}{classifier.kind}", "classifier": classifier})
+        for recipe in recipes
+        for classifier in classifiers
+    ]
+
+
 def compare(
     cued: CuedRecordings,
     recipes: Sequence[Recipe],
@@ -156,7 +172,11 @@ def _evaluate(
     repeats = [validate(cued, predictions, false_per_minute) for predictions in replays]
     if not any(repeat.scored.any() for repeat in repeats):
         raise RolandicError("It could score no held-out trial. Check the recordings with `rolandic inspect`.")
-    return MethodResult(recipe, repeats, method_figures(repeats, groups))
+    fit_seconds = {(repeat, run.fold): run.fit_seconds for repeat, runs in enumerate(replays) for run in runs}
+    figures = method_figures(repeats, groups)
+    figures["training_seconds"] = float(np.mean(list(fit_seconds.values())))
+    figures["scored_at"] = recipe.window.scored_at
+    return MethodResult(recipe, repeats, figures)
 
 
 def _ranking(cued: CuedRecordings, results: Sequence[MethodResult], split: Split) -> dict[str, Any]:

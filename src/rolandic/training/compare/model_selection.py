@@ -71,7 +71,7 @@ class CrossValidationCache:
         """For each trial, 1 if its mean score names its class, 0 if not, and NaN if these folds did not score it."""
         cued = self.dataset.cued
         correct, compared = np.full(len(cued.trials), np.nan), len(cued.compared_classes)
-        for index, scores in trial_scores(cued, self.predictions(folds)).items():
+        for index, scores in trial_scores(cued, self.predictions(folds), for_accuracy=True).items():
             if len(scores) and (label := cued.trials[index].label) < compared:
                 correct[index] = scores[:, :compared].mean(axis=0).argmax() == label
         return correct

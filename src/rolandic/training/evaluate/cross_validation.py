@@ -1,6 +1,8 @@
 """Fit without each fold, and replay that fold."""
 
+import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +16,7 @@ from rolandic.training.data.dataset import Dataset, prepare
 from rolandic.training.evaluate.folds import Split
 from rolandic.training.evaluate.held_out import FoldPredictions, replay_trials
 from rolandic.training.fit.fitting import fit_model
-from rolandic.training.fit.windows import precompute, reduces_channels
+from rolandic.training.fit.windows import SHARED_SECONDS, precompute, reduces_channels
 from rolandic.training.workers import Workers
 
 Fit = Callable[[Dataset, Ints], Model]
@@ -31,12 +33,20 @@ def share_features(dataset: Dataset, workers: Workers) -> Dataset:
     if not dataset.computed and not reduces_channels(dataset):
         jobs = [partial(precompute, dataset, int(index)) for index in np.unique(dataset.cued.recording_of_trial)]
         for entries in workers.run(f"Features of {dataset.recipe.name}", jobs):
+            entries[SHARED_SECONDS] += dataset.computed.get(SHARED_SECONDS, 0.0)
             dataset.computed.update(entries)
     return dataset
 
 
 def fit_and_replay(dataset: Dataset, training: Ints, testing: Ints, fold: int, fit: Fit) -> list[FoldPredictions]:
-    return replay_trials(fit(dataset, training), dataset.cued, testing, fold)
+    began = time.thread_time()
+    model = fit(dataset, training)
+    seconds = (
+        time.thread_time()
+        - began
+        + dataset.computed.get(SHARED_SECONDS, 0.0) * len(training) / len(dataset.cued.trials)
+    )
+    return [replace(run, fit_seconds=seconds) for run in replay_trials(model, dataset.cued, testing, fold)]
 
 
 def fold_jobs(dataset: Dataset, split: Split, fit: Fit = fit_model) -> list[partial[Any]]:

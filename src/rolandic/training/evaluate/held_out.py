@@ -8,10 +8,13 @@ import numpy as np
 
 from rolandic.decoding.model import Model
 from rolandic.decoding.online.status import Status
+from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
 from rolandic.decoding.online.window import WATCHING_SECONDS, WindowScorer
 from rolandic.dsp.arrays import Bools, Floats, Ints
 from rolandic.training.data.cued_recordings import CuedRecordings
 from rolandic.training.data.dataset import AFTER_CUE
+
+_ONE_WINDOW = 0.25  # seconds of decisions that stand for one time, since stamps may come in lumps
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,8 @@ class FoldPredictions:
     adaptation_rates: Floats
     seconds_spent: float
     best_ends: Floats | None = None  # the seconds after a cue that this fold's time search chose, first and last
+    scored_ends: tuple[float, float] | None = None  # where the recipe is scored after a cue, if not at 2-4 s
+    fit_seconds: float = 0.0  # the processor time of this fold's fit
 
     @property
     def classified(self) -> Bools:
@@ -63,21 +68,39 @@ def _replay(model: Model, cued: CuedRecordings, run: Ints, fold: int) -> FoldPre
         adaptation_rates=np.array([window.adaptation_rate for window in windows]),
         seconds_spent=time.thread_time() - began,
         best_ends=model.arrays.get("best_ends"),
+        scored_ends=scored_ends(model),
     )
 
 
-def imagery_span(duration: float) -> tuple[float, float]:
-    """The seconds after a cue whose decisions stand for the trial: 2 to 4, where the cue lasts that long."""
+def scored_ends(model: Model) -> tuple[float, float] | None:
+    """The seconds after a cue between which a model's windows end to count for accuracy, if its recipe names them."""
+    scored_at = model.recipe.window.scored_at
+    if scored_at == "best":
+        first, last = model.arrays["best_ends"].tolist()
+        return first - 1 / DECISIONS_PER_SECOND, last + 1 / DECISIONS_PER_SECOND
+    return None if scored_at is None else (scored_at - _ONE_WINDOW, scored_at)
+
+
+def imagery_span(duration: float, ends: tuple[float, float] | None = None) -> tuple[float, float]:
+    """The seconds after a cue whose decisions stand for the trial: `ends` or 2 to 4, where the cue lasts that long."""
+    if ends:
+        beyond = max(0.0, ends[1] - duration)
+        return ends[0] - beyond, ends[1] - beyond
     end = min(4.0, duration)
     return min(2.0, end / 2), end
 
 
-def trial_scores(cued: CuedRecordings, predictions: Sequence[FoldPredictions]) -> dict[int, Floats]:
-    """For each held-out trial, the scores (decisions, classes) of its imagery span."""
+def trial_scores(
+    cued: CuedRecordings, predictions: Sequence[FoldPredictions], for_accuracy: bool = False
+) -> dict[int, Floats]:
+    """For each held-out trial, the scores (decisions, classes) of its imagery span.
+
+    Accuracy is judged where the recipe says. Thresholds serve live use, and so always rest on the usual span.
+    """
     scores = {}
     for predicted in predictions:
         for index in predicted.trials:
             trial = cued.trials[index]
-            start, end = imagery_span(trial.duration)
+            start, end = imagery_span(trial.duration, predicted.scored_ends if for_accuracy else None)
             scores[int(index)] = predicted.scores_between(trial.onset + start, trial.onset + end)
     return scores

@@ -13,7 +13,7 @@ from rolandic.dsp.arrays import Ints
 from rolandic.recordings.recording import Recording
 from rolandic.training.data.cued_recordings import CuedRecordings, gather_for
 from rolandic.training.data.cues import Codes, CueSpec
-from rolandic.training.evaluate.held_out import FoldPredictions
+from rolandic.training.evaluate.held_out import FoldPredictions, scored_ends
 from rolandic.training.evaluate.outcomes import Outcomes, tally
 from rolandic.training.evaluate.questions import fit_responses
 from rolandic.training.evaluate.validation import TrialResults, trial_probabilities
@@ -77,6 +77,7 @@ def _decode(model: Model, cued: CuedRecordings, index: int, sensitivity: float) 
         statuses=np.array([_status(decision) for decision in decisions]),
         adaptation_rates=np.zeros(len(decisions)),
         seconds_spent=time.thread_time() - began,
+        scored_ends=scored_ends(model),
     )
     return predicted, np.array([model.classes.index(d.command) if d.command else NO_COMMAND for d in decisions])
 

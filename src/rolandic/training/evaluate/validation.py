@@ -135,7 +135,7 @@ def _trials_of(predictions: Sequence[FoldPredictions]) -> Ints:
 def trial_probabilities(cued: CuedRecordings, predictions: Sequence[FoldPredictions], temperature: float) -> Floats:
     """(trials, classes): the mean probabilities over each trial's imagery span, or NaN where there are none."""
     probabilities = np.full((len(cued.trials), len(cued.classes)), np.nan)
-    for index, scores in trial_scores(cued, predictions).items():
+    for index, scores in trial_scores(cued, predictions, for_accuracy=True).items():
         if len(scores):
             probabilities[index] = softmax(scores / temperature, axis=1).mean(axis=0)
     return probabilities

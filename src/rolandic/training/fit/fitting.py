@@ -7,7 +7,7 @@ import numpy as np
 from rolandic.decoding.model import Model
 from rolandic.decoding.online.artifacts import DECODED_BAND, gate_settings
 from rolandic.decoding.online.recentring import MEMORY_SECONDS
-from rolandic.decoding.parts import Examples, Params, nested
+from rolandic.decoding.parts import Examples, Params, RestReferencedFeature, nested
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.errors import RolandicError
 from rolandic.training.data.dataset import Dataset
@@ -72,7 +72,9 @@ class _Fit:
     def _keep_best_time(self, seconds: float) -> None:
         rows, vectors = self._features(augment=False)
         features = replace(rows, values=np.hstack(vectors))
-        kept, self.arrays["best_ends"] = best_span(features, self.windows.seconds_after_cue(), seconds)
+        kept, self.arrays["best_ends"] = best_span(
+            features, self.windows.seconds_after_cue(), seconds, self.recipe.window.search_step
+        )
         self.windows.keep(kept)
 
     def _features(self, augment: bool) -> tuple[Examples, list[Floats]]:
@@ -83,7 +85,9 @@ class _Fit:
         rows = augmenter.add_windows(real, self.rng) if augmenter else real
         vectors = []
         for index, feature in enumerate(recipe.features):
-            params = feature.fit(real, windows.info)
+            params = feature.fit(
+                windows.with_rest(real) if isinstance(feature, RestReferencedFeature) else real, windows.info
+            )
             self.arrays |= nested(f"feature{index}", params)
             vectors.append(windows.vectors(index, params, rows.values[len(real.labels) :]))
         return rows, vectors

@@ -6,22 +6,22 @@ from rolandic.decoding.parts import REST, Examples
 from rolandic.decoding.selectors.inner import held_out_error
 from rolandic.dsp.arrays import Bools, Floats
 
-_STEP = 0.25  # seconds between the spans tried, as in Table 1 of Mebarkia and Reffad 2019
-_MOST_SPANS = 24  # bounds the search when cues are long
+_MOST_SPANS = 80  # bounds the search when cues are long
 
 
-def best_span(features: Examples, ends: Floats, seconds: float) -> tuple[Bools, Floats]:
+def best_span(features: Examples, ends: Floats, seconds: float, step: float) -> tuple[Bools, Floats]:
     """Find the span of window ends, `seconds` long, on which LDA does best on held-out training trials.
 
-    `ends` is the time after its cue at which each row's window ends. Returns a mask of the rows to train on, and the
-    span's first and last end. Rest has no best time, and keeps all its rows.
+    The spans tried are `step` apart. `ends` is the time after its cue at which each row's window ends.
+    Returns a mask of the rows to train on, and the span's first and last end. Rest has no best time, and keeps all its
+    rows.
     """
     resting = np.array([name == REST for name in features.classes])[features.labels]
     first, last = ends[~resting].min(), ends[~resting].max()
-    count = int(np.clip(round((last - first - seconds) / _STEP) + 1, 1, _MOST_SPANS))
+    count = int(np.clip(round((last - first - seconds) / step) + 1, 1, _MOST_SPANS))
     best, least = (np.ones(len(ends), dtype=bool), np.array([first, last])), np.inf
     for start in np.linspace(first, max(first, last - seconds), count):
-        kept = resting | (np.abs(ends - start - seconds / 2) <= seconds / 2 + _STEP / 4)
+        kept = resting | (np.abs(ends - start - seconds / 2) <= seconds / 2 + step / 4)
         if _keeps_most_trials(features, kept) and (error := held_out_error(features.take(kept))) < least:
             best, least = (kept, np.array([start, min(last, start + seconds)])), error
     return best

@@ -1,5 +1,6 @@
 """The training windows of some trials, and their features. Nothing here sees a sample of any other trial."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -8,13 +9,15 @@ import numpy as np
 
 from rolandic.decoding.online.recentring import signal_covariance, whiten
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.decoding.parts import CovarianceFeature, Examples, Extractor, Params, WindowInfo
+from rolandic.decoding.parts import REST, CovarianceFeature, Examples, Extractor, Params, WindowInfo
 from rolandic.dsp.arrays import Bools, Floats, Ints
 from rolandic.dsp.tangent import mean_whiteners, tangent_vector
-from rolandic.training.data.dataset import Dataset
+from rolandic.training.data.dataset import AFTER_CUE, Dataset
 from rolandic.training.fit.spatial import fixed_projection
 
+SHARED_SECONDS = ("seconds",)  # the key in `dataset.computed` of the processor time that its entries took
 _MEAN_WINDOWS = 100  # of each recording: more do not move its mean covariance
+_FEWEST_PAUSES = 4  # that can stand for rest; the time before a first cue alone cannot
 _MEAN_TOLERANCE = 0.05  # in log power; far less than the mean's own uncertainty
 
 
@@ -47,12 +50,13 @@ def compute_shared(dataset: Dataset, index: int, recording: int) -> tuple[Ints, 
 
 def precompute(dataset: Dataset, recording: int) -> dict[tuple[Any, ...], Any]:
     """Entries for `dataset.computed`: the work on one recording that is the same in every fold that trains on it."""
+    began = time.thread_time()
     alone = replace(dataset, computed={})
     windows = TrainingWindows(alone, np.flatnonzero(dataset.cued.recording_of_trial == recording), remember=True)
     for index, feature in enumerate(dataset.recipe.features):
         if not feature.learns and len(windows.hops):
             windows.vectors(index, {})
-    return alone.computed
+    return alone.computed | {SHARED_SECONDS: time.thread_time() - began}
 
 
 class TrainingWindows:
@@ -106,6 +110,31 @@ class TrainingWindows:
         """Every row's window."""
         cut = self._whitened if whitened else self.cut
         return replace(self.rows, values=np.concatenate([cut(r, self._hops_of(r)) for r in self._sources]))
+
+    def with_rest(self, examples: Examples) -> Examples:
+        """These windows, and if rest was not cued, the pause before each of their trials as a class of rest."""
+        if REST in examples.classes:
+            return examples
+        trials, pauses = self.dataset.cued.trials, {}
+        for index in np.unique(examples.trials).tolist():
+            trial, before = trials[index], trials[index - 1]
+            hop = self.dataset.runs[trial.recording].hop_after(trial.onset) - 1
+            follows_a_cue = index > 0 and before.recording == trial.recording
+            pause = trial.onset - before.onset - before.duration if follows_a_cue else np.inf
+            if (
+                pause >= self.dataset.recipe.window.seconds + AFTER_CUE
+                and hop >= 0
+                and self._clean[trial.recording][hop]
+            ):
+                pauses[index] = self._whitened(trial.recording, np.array([hop]))
+        if len(pauses) < _FEWEST_PAUSES:
+            return examples
+        return Examples(
+            np.concatenate([examples.values, *pauses.values()]),
+            np.append(examples.labels, [len(examples.classes)] * len(pauses)),
+            np.append(examples.trials, list(pauses)),
+            (*examples.classes, REST),
+        )
 
     def vectors(self, index: int, params: Params, synthetic: Floats | None = None) -> Floats:
         """One feature of every row, then of any `synthetic` windows. Covariances become tangent vectors."""
