@@ -1,5 +1,5 @@
 // Draws the river, the boat and the results. It decides nothing.
-import { LEFT } from "./river.js";
+import { LEFT, MOST_POINTS } from "./river.js";
 
 const STEP_X = 110;
 const STEP_Y = 112;
@@ -52,7 +52,7 @@ export function drawBoat(river, points = 0) {
   setText("score", String(score));
   setText("forks", String(river.rows.length - river.fork));
   setText("level", String(river.level));
-  setText("run", run ? `next +${run + 1}` : "");
+  setText("run", run ? `next +${Math.min(run + 1, MOST_POINTS)}` : "");
   byId("run-kind").setAttribute("href", run ? `#${kind ?? "pearl"}` : "#water");
   setText("points", points ? `${points > 0 ? "+" : "−"}${Math.abs(points)}` : "");
 }

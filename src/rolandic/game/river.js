@@ -4,7 +4,8 @@
 export const LEFT = 0;
 export const RIGHT = 1;
 export const TOP_LEVEL = 3;
-const TREASURES = ["sun", "drop", "leaf"];
+const TREASURES = ["star", "heart", "gem"];
+export const MOST_POINTS = 4; // for one treasure, or a single wrong turn would spoil a whole game
 const ROCK_COST = 2;
 const STARS_AT = [0.4, 0.65, 0.85]; // shares of the best score that the river allows
 
@@ -22,7 +23,7 @@ export function afterCell({ score, kind, run }, cell) {
   if (cell === "water") return { score, kind, run };
   if (cell === "rock") return { score: Math.max(0, score - ROCK_COST), kind: null, run: 0 };
   const longer = cell === "pearl" || kind === null || cell === kind ? run + 1 : 1;
-  return { score: score + longer, kind: cell === "pearl" ? kind : cell, run: longer };
+  return { score: score + Math.min(longer, MOST_POINTS), kind: cell === "pearl" ? kind : cell, run: longer };
 }
 
 export class River {

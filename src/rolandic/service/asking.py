@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import rolandic
+from rolandic.decoding.model import Model
+from rolandic.decoding.online.decoder import Decision
+from rolandic.decoding.online.question import Question
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
 from rolandic.errors import RolandicError
 from rolandic.transport.messages import Outcome, QuestionStatus
 from rolandic.transport.requests import Ask
-
-if TYPE_CHECKING:
-    from rolandic.decoding.model import Model
-    from rolandic.decoding.online.decoder import Decision
 
 ASKER_SECONDS = 3.0  # an asker who has been silent for this long has gone
 SILENCE_SECONDS = 10.0  # a question ends by counting decisions, so it must be ended when none come
@@ -28,10 +26,10 @@ class Asking:
     `status` is what messages carry: the open question, or for a few seconds the one that has ended.
     """
 
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: Model) -> None:
         self._model = model
         self.status: QuestionStatus | None = None
-        self._question: rolandic.Question | None = None
+        self._question: Question | None = None
         self._ended: dict[str, QuestionStatus] = {}
         self._asker_heard_at = self._decision_at = self._ended_at = -math.inf
         self._to_withhold = 0
@@ -48,7 +46,7 @@ class Asking:
     def open(self, ask: Ask, question_id: str, now: float) -> QuestionStatus:
         if self.is_open:
             raise RolandicError("Another question is open. Wait for its end, or cancel it.")
-        question = rolandic.Question(self._model, ask.options, ask.error, reading_seconds=ask.reading_seconds)
+        question = Question(self._model, ask.options, ask.error, reading_seconds=ask.reading_seconds)
         self._question = question
         self._asker_heard_at = self._decision_at = now
         self._to_skip = round(ask.speaking_seconds * DECISIONS_PER_SECOND)
@@ -71,7 +69,7 @@ class Asking:
         if self.is_open and self.status and question_id in (None, self.status.id):
             self._end(outcome, now)
 
-    def hear(self, decisions: Sequence["Decision"], now: float) -> None:
+    def hear(self, decisions: Sequence[Decision], now: float) -> None:
         question = self._question
         if question is None or self.status is None:
             self._to_withhold = max(self._to_withhold - len(decisions), 0)
@@ -105,7 +103,7 @@ class Asking:
         self._ended_at = now
         self._to_withhold = _DECISIONS_WITHHELD
 
-    def _progress(self, question: "rolandic.Question") -> dict[str, Any]:
+    def _progress(self, question: Question) -> dict[str, Any]:
         return {
             "round": question.round,
             "prompt": dict(question.prompt) if question.prompt and not self._to_skip else None,

@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 import pytest
 from browsers import accessibility_findings, chromium
 from commands import started, wait_until
+from desktop import screen_saver
 from drill.ports import free_address
 from typer.testing import CliRunner
 from websockets.exceptions import InvalidStatus
@@ -116,6 +117,14 @@ def test_a_refusal_names_the_cause_and_makes_no_folder(tmp_path, words, phrase):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["Real", "Simulated"]
 
 
+def test_the_computer_stays_awake_during_the_routine(tmp_path, monkeypatch):
+    options = ("--simulate", "--folder", tmp_path, "--publish", free_address(), "--http-port", 0)
+    with screen_saver(tmp_path, monkeypatch) as calls, started("start", "Demo", *options) as process:
+        wait_until(lambda: calls == ["Inhibit"])
+        process.terminate()
+        wait_until(lambda: calls == ["Inhibit", "UnInhibit"])
+
+
 def test_the_progress_page_shows_each_day_and_is_guarded(tmp_path):
     folder = saved(tmp_path, name="Ana")
     shutil.copy(FIXTURE, folder.path / JOURNAL)
@@ -141,7 +150,7 @@ def test_the_progress_page_shows_each_day_and_is_guarded(tmp_path):
             page.locator(".interval").evaluate_all("all => all.map(one => getComputedStyle(one).strokeWidth)")
         ) == {"1px"}
         page.get_by_text("What happened?").click()
-        assert "Parked" in page.locator(".events tr.chair").first.text_content()
+        assert "Parked" in page.locator(".events tr.about-chair").first.text_content()
         assert accessibility_findings(page) == []
 
 

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 from browsers import LISTEN, accessibility_findings, chromium
 from commands import started, wait_until
@@ -21,8 +22,8 @@ from rolandic.bridges.simulated_chair import SimulatedChair
 from rolandic.client import Client
 from rolandic.routine.folder import PersonFolder
 from rolandic.routine.journal import Journal, Task
-from rolandic.routine.uses.bridges import BridgeProcess
 from rolandic.routine.uses.records import read_timeline
+from rolandic.simulation.cyton import CytonEmulator, wearer
 from rolandic.transport.ports import free_port
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -53,9 +54,7 @@ JARGON = re.compile(
 @contextlib.contextmanager
 def opened(page, folder, *options):
     hidden = ["--today", TODAY, "--cue-speed", 25]
-    with started(
-        "start", "Demo", "--simulate", "--folder", folder, *hidden, *options, stdout=subprocess.PIPE
-    ) as process:
+    with started("start", "Demo", "--folder", folder, *hidden, *options, stdout=subprocess.PIPE) as process:
         page.add_init_script(LISTEN)
         page.add_init_script(KEEP_SCREENS)
         page.goto(process.stdout.readline().split()[1])
@@ -86,7 +85,7 @@ def look_at_screens(page, expected, and_the_rest=False):
 
 
 def test_one_command_leads_to_a_need_spoken_a_game_played_and_a_chair_through_its_door(tmp_path):
-    with chromium() as page, opened(page, tmp_path, "--publish", free_address()):
+    with chromium() as page, opened(page, tmp_path, "--simulate", "--publish", free_address()):
         expect(page.locator("#verdict")).to_have_text("All 8 electrodes are good.")
         for name in ("Go on", "Left hand and right hand", "Start", "Record another block"):
             click(page, name)
@@ -108,7 +107,7 @@ def test_one_command_leads_to_a_need_spoken_a_game_played_and_a_chair_through_it
         click(page, "Park")
         expect(page.locator("#detail")).to_contain_text("Parked by the carer")
         page.get_by_text("What happened?").click()
-        expect(page.locator(".events tr.chair").first).to_contain_text("Parked by the carer")
+        expect(page.locator(".events tr.about-chair").first).to_contain_text("Parked by the carer")
         stages = ("check", "choose", "instruct", "record-cue", "fit", "review", "use-play")
         look_at_screens(
             page, (*stages, "use-talk-question-of-more", "use-chair-proof", "use-chair-connected-armed"), True
@@ -116,7 +115,7 @@ def test_one_command_leads_to_a_need_spoken_a_game_played_and_a_chair_through_it
 
     folder = PersonFolder("Demo", tmp_path)
     events = iter(event.text for event in read_timeline(folder.path, TODAY))
-    told = ("Answered: I am thirsty", "Play has the input.", "Command: left.", "Chair has the input.", "Armed.")
+    told = ("Answered: I am thirsty", "In use: Play.", "Command: left.", "In use: Chair.", "Armed.")
     assert [text for text in told if text not in events] == []
     assert folder.load().days[datetime.date.fromisoformat(TODAY)].brakes_proved == ["clench"]
     assert read_recording(next((folder.path / "use").glob("*.xdf"))).signal.shape[1] > 250 * 60
@@ -184,11 +183,20 @@ def test_another_bridge_stays_parked_and_games_hear_nothing_while_their_use_lack
 
 
 def test_stop_acts_as_its_key_or_the_pointer_goes_down_and_no_key_alone_arms(returning):
-    with chromium() as page, opened(page, returning.root, "--publish", free_address()):
+    """With an amplifier's real driver, and a chair of direction switches on a serial port."""
+    returning.save(returning.load().model_copy(update={"simulated": False}))
+    with contextlib.ExitStack() as stack:
+        cap = stack.enter_context(contextlib.closing(CytonEmulator(wearer(blinks_per_minute=0))))
+        chair = stack.enter_context(SimulatedChair(switches=True))
+        page = stack.enter_context(chromium())
+        options = ("--device", "cyton", "--port", cap.port, "--cue-stream", "", "--chair", chair.options[1])
+        process = stack.enter_context(opened(page, returning.root, *options, "--publish", free_address()))
         headline = page.locator("#headline")
         click(page, "Go on")
-        page.get_by_role("button", name="Relax").click()
         click(page, "Chair")
+        expect(page.locator("#chair-port")).to_have_value(chair.options[1])
+        page.get_by_label("It has distance sensors").uncheck()
+        page.get_by_label("Its own speed").fill(chair.options[-1])
         page.get_by_label("Brake").select_option("key")
         wait_until(lambda: page.wait_for_timeout(100) or returning.load().preferences.chair.brake == "key")
         click(page, "Connect")
@@ -202,11 +210,11 @@ def test_stop_acts_as_its_key_or_the_pointer_goes_down_and_no_key_alone_arms(ret
 
         def arm_the_chair():
             wait_until(lambda: arm.press("Shift+Enter") or page.wait_for_timeout(500) or arm.is_disabled())
-            expect(headline).to_contain_text("Armed")
+            wait_until(lambda: chair.now.mode == "D")
 
         def release():
+            wait_until(lambda: chair.now.mode == "E")
             expect(headline).to_have_text("Emergency stop")
-            page.wait_for_timeout(1700)  # as long as turns scanning on elsewhere
             page.keyboard.up("Space")
             page.mouse.up()
             assert page.locator("#scan").get_attribute("aria-pressed") == "false"
@@ -219,6 +227,7 @@ def test_stop_acts_as_its_key_or_the_pointer_goes_down_and_no_key_alone_arms(ret
         arm_the_chair()
         page.get_by_label("Read everything aloud").focus()
         page.keyboard.down("Space")
+        page.wait_for_timeout(1600)  # as long as turns scanning on elsewhere
         release()
         expect(page.get_by_label("Read everything aloud")).not_to_be_checked()
         arm_the_chair()
@@ -226,6 +235,10 @@ def test_stop_acts_as_its_key_or_the_pointer_goes_down_and_no_key_alone_arms(ret
         page.mouse.down()
         release()
         look_at_screens(page, ("use-chair-connected-emergency",))
+        bridges = psutil.Process(process.pid).children()
+        assert any("wheelchair" in child.cmdline() for child in bridges)
+        process.kill()
+        wait_until(lambda: not any(child.is_running() and child.status() != "zombie" for child in bridges))
 
 
 def test_a_carer_edits_the_board_a_fault_is_told_and_a_call_sounds_until_it_is_answered(returning, monkeypatch):
@@ -263,12 +276,3 @@ def test_a_carer_edits_the_board_a_fault_is_told_and_a_call_sounds_until_it_is_a
         click(page, "I am here")
         page.wait_for_function("() => sounding.size === 0")
         look_at_screens(page, ("use-talk-calm-calling", "progress"))
-
-
-def test_a_bridge_ends_cleanly_with_its_parents_pipe():
-    with SimulatedChair(udp=True) as chair:
-        bridge = BridgeProcess(["wheelchair", free_address(), *chair.options])
-        wait_until(lambda: chair.now.mode)
-        assert bridge.fault() is None
-        bridge.close()
-        assert bridge._process.returncode == 0

@@ -75,7 +75,9 @@ class Uses:
     def listens_for_hold(self) -> bool:
         """Long movements steer a chair, and other programs may be driving one."""
         steering = self.use == "programs" or self.chair.is_armed or self.chair.phase == "proof"
-        return self.judgement.questions and self.menu.step == "closed" and not steering
+        task = self._routine.journal.task
+        knows_rest = task is None or task.rest
+        return self.judgement.questions and knows_rest and self.menu.step == "closed" and not steering
 
     def why_not(self, use: Use) -> str | None:
         """Why today's calibration is not good for that use, if it is not."""

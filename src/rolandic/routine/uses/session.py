@@ -265,7 +265,7 @@ class UseSession:
 
     def _record(self) -> None:
         uses, timeline, now = self._uses, self._timeline, _time_of_day()
-        timeline.note_change("use", "use", f"{TITLES[uses.holder]} has the input.", now)
+        timeline.note_change("use", "use", f"In use: {TITLES[uses.holder]}.", now)
         timeline.see_message(self._message, now, commands_count=uses.holder != "talk")
         timeline.note_change("chair problem", "chair", uses.chair.problem, now)
         timeline.see_chair(uses.chair.status or self._other_chair, now)

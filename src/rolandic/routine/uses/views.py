@@ -132,7 +132,7 @@ def _notice(uses: Uses, around: Surroundings, chair: BridgeStatus | None) -> Not
             return Notice("Connecting" if connecting else "The chair is off", uses.chair.problem)
         case "keys":
             pairs = bridges.keys_of(around.movements, uses.preferences.keys).items()
-            words = " ".join(f"{name.capitalize()} presses {key}." for name, key in pairs)
+            words = " ".join(f"{name.capitalize()}: the {key} key." for name, key in pairs)
             return Notice("Keys are on", words, "go") if around.keys_status else Notice("Starting the keys")
         case "programs":
             return Notice("Commands are on", "They go to your own program.", "go")

@@ -2,9 +2,10 @@
 import { showScan } from "./bridge.js";
 import { byId, html, movementName, setText, svg } from "./common.js";
 import { QuestionView } from "./question_view.js";
-import { say } from "./sound.js";
+import { beep, say } from "./sound.js";
 
 const CM = 100;
+const CHIME_HZ = 660;
 const at = ([x, y]) => `${CM * x} ${-CM * y}`;
 
 function drawRoom(room) {
@@ -62,7 +63,10 @@ export class PersonView {
     byId("hold-bar").style.width = `${100 * (use.hold ?? 0)}%`;
     showScan(byId("person-scan"), use.scan);
     drawRoom(use.chair?.room);
-    if (this.#speech !== null && speech.number !== this.#speech) say(speech.text, true);
+    if (this.#speech !== null && speech.number !== this.#speech) {
+      beep(CHIME_HZ); // which is heard even where the browser has no voice
+      say(speech.text, true);
+    }
     this.#speech = speech.number;
     const words = `${notice.headline}. ${notice.detail}`;
     if (use.preferences.aloud && use.holder !== "talk" && words !== this.#notice) say(words, true);

@@ -10,12 +10,19 @@ const OUTCOMES = {
 };
 const COLOURS = 4; // in question.css; rest has its own
 const BEGIN_HZ = 880;
+const TITLE_LETTERS = 40;
+const USUAL_LETTERS = 24;
 
-function optionCard(option) {
+/** Its letters are as large as lets each of `texts` fit. */
+function optionCard(option, texts) {
   const sign = svg("svg", { viewBox: "0 0 100 100", "aria-hidden": "true" });
   sign.append(svg("path", { class: "symbol" }));
   const belief = html("div", { className: "belief", role: "meter", ariaLabel: `Belief in ${option}` }, html("i"));
-  return html("li", {}, html("b", { dir: "auto" }, option), html("span", { className: "movement" }, sign, html("span")), belief);
+  const words = html("b", { dir: "auto" }, option);
+  const longest = (parts) => Math.max(2, ...parts.map((part) => part.length));
+  words.style.setProperty("--root-of-letters", Math.sqrt(longest(texts)));
+  words.style.setProperty("--longest-word", Math.min(USUAL_LETTERS, longest(texts.flatMap((text) => text.split(" ")))));
+  return html("li", {}, words, html("span", { className: "movement" }, sign, html("span")), belief);
 }
 
 /** "Left hand for: yes. Relax for: no." */
@@ -74,8 +81,10 @@ export class QuestionView {
     const columns = count <= 3 ? count : count === 4 ? 2 : Math.ceil(Math.sqrt(count));
     this.list.style.setProperty("--columns", columns);
     this.list.style.setProperty("--rows", Math.ceil(count / columns));
-    this.list.style.setProperty("--letters", Math.max(8, ...question.options.map((option) => option.length)) ** 0.5);
-    this.list.replaceChildren(...question.options.map(optionCard));
+    this.title.style.setProperty("--shrink", Math.min(1, (TITLE_LETTERS / Math.max(question.text.length, 1)) ** 0.4));
+    // Usual options share a size. A long one is smaller, so that it does not shrink the others.
+    const usual = question.options.filter((option) => option.length <= USUAL_LETTERS);
+    this.list.replaceChildren(...question.options.map((option) => optionCard(option, [option, ...usual])));
     if (question.aloud && question.open) say(question.text);
   }
 

@@ -5,6 +5,8 @@ let alarm = null;
 
 export const maySound = () => navigator.userActivation?.hasBeenActive ?? true;
 
+export const hasVoice = () => window.speechSynthesis?.getVoices().length > 0;
+
 /** Say `text` after what is being said, or with `interrupt` in its place. */
 export function say(text, interrupt = false) {
   if (!window.speechSynthesis || !text) return;

@@ -4,7 +4,7 @@ import { classCards, CueDisplay, POLL_MS } from "./cue_display.js";
 import { drawHead, SIGNS } from "./head.js";
 import { showProgress } from "./progress_view.js";
 import { Scanner } from "./scanning.js";
-import { maySound, soundAlarm } from "./sound.js";
+import { hasVoice, maySound, soundAlarm } from "./sound.js";
 import { timelinePanel } from "./timeline.js";
 import { UsePage } from "./use.js";
 
@@ -115,6 +115,7 @@ function hear(next) {
   usePage.show(next.use, next.name);
   showCall(next);
   byId("silent").hidden = !next.use || maySound();
+  byId("voiceless").hidden = !next.use || hasVoice();
   document.querySelector("footer").hidden = usePage.isLive;
   setText(byId("problem"), next.problem);
   setText(byId("lost"), "");

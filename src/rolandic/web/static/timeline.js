@@ -25,7 +25,7 @@ export function timelinePanel(panel) {
     shown = text;
     day.replaceChildren(...days.map((date) => html("option", { selected: date === chosen }, date)));
     rows.replaceChildren(...wanted.slice(-MOST_ROWS).reverse().map(({ time, kind, text: words }) => (
-      html("tr", { className: kind }, html("td", {}, time), html("td", {}, KINDS[kind]), html("td", { dir: "auto" }, words))
+      html("tr", { className: `about-${kind}` }, html("td", {}, time), html("td", {}, KINDS[kind]), html("td", { dir: "auto" }, words))
     )));
     setText(note, wanted.length > MOST_ROWS ? "For earlier events, set “Up to”." : wanted.length ? "" : "Nothing is recorded here.");
   }
