@@ -11,6 +11,7 @@ from rolandic.channels import quality
 from rolandic.errors import RolandicError
 from rolandic.recordings.normalise.units import counts_warning
 from rolandic.sources.source import Chunk, Layout, Source, SourceError, lsl_clock
+from rolandic.timeline.judge import Tally
 
 QUIET_SECONDS = 1.0  # longer than the half-second lumps of a badly set up dongle
 _REOPEN_SECONDS = 3.0  # an unplugged board raises nothing, so a silence this long counts as a lost source
@@ -26,7 +27,8 @@ class SourceReader:
     """
 
     def __init__(self, source: Source, layout: Layout, patience: float) -> None:
-        self.samples = self.lost = self.reconnections = 0
+        self.tally = Tally()
+        self.reconnections = 0
         self.first_time = 0.0
         self.problem = ""  # why the source cannot be opened again
         self.layout = layout
@@ -52,6 +54,14 @@ class SourceReader:
         finally:
             with self._delivering:
                 self._listener = None
+
+    @property
+    def samples(self) -> int:
+        return self.tally.samples
+
+    @property
+    def lost(self) -> int:
+        return self.tally.lost
 
     @property
     def flowing(self) -> bool:
@@ -113,8 +123,7 @@ class SourceReader:
                 self._leads.append(float(chunk.times[-1]) - self._heard_at)
                 if not self.samples:
                     self.first_time = float(chunk.times[0])
-                self.samples += len(chunk.times)
-                self.lost += chunk.lost
+                self.tally = chunk.added_to(self.tally)
 
     def _reopen(self) -> None:
         self._source.close()

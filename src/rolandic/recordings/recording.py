@@ -7,6 +7,7 @@ import numpy as np
 
 from rolandic.dsp.arrays import Floats
 from rolandic.recordings.normalise.markers import normal_code
+from rolandic.timeline.limits import PAUSE_SECONDS
 
 if TYPE_CHECKING:
     import mne
@@ -63,6 +64,8 @@ class Recording:
         What the reader assumed, converted or left out, in sentences for the user.
     rail : float or None
         The microvolts at which the amplifier saturates, if known.
+    lost_samples : int
+        How many never arrived, counted as `check`, `record` and `run` count them.
     """
 
     name: str
@@ -73,12 +76,13 @@ class Recording:
     markers: tuple[Marker, ...] = ()
     notes: tuple[str, ...] = ()
     rail: float | None = None
+    lost_samples: int = 0
 
     def to_mne(self) -> "mne.io.RawArray":
         """Copy the recording into an MNE ``Raw``, with its markers as annotations.
 
         MNE has no timestamps, so gaps are closed and each marker stays with the sample at which it fell.
-        Each gap is annotated as ``BAD boundary`` and ``EDGE boundary``, so that MNE's epochs and filters stop there.
+        Each pause is annotated as ``BAD boundary`` and ``EDGE boundary``, so that MNE's epochs and filters stop there.
 
         Returns
         -------
@@ -93,6 +97,6 @@ class Recording:
         onsets = np.interp([marker.onset for marker in self.markers], rising, even)
         durations, codes = [marker.duration for marker in self.markers], [marker.code for marker in self.markers]
         annotations = mne.Annotations(onsets, durations, codes)
-        for sample in np.flatnonzero(np.diff(rising) > 1.0) + 1:
+        for sample in np.flatnonzero(np.diff(rising) > PAUSE_SECONDS) + 1:
             annotations.append([even[sample]] * 2, 0.0, ["BAD boundary", "EDGE boundary"])
         return raw.set_annotations(annotations, emit_warning=False)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from rolandic.dsp.arrays import Floats
-from rolandic.recordings.normalise.timeline import measured_rate
 from rolandic.recordings.normalise.units import typical_swing
 from rolandic.recordings.recording import Recording
+from rolandic.timeline.rate import measured_rate
 
 
 def summarise(recording: Recording) -> dict[str, Any]:
@@ -25,6 +25,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
         "rate": recording.rate,
         "measured_rate": measured and round(measured, 2),
         "samples": len(recording.times),
+        "lost_samples": recording.lost_samples,
         "seconds": round(float(recording.times.max()) + 1 / recording.rate, 3),
         "channels": list(recording.channels),
         "microvolts": [float(f"{level:.4g}") for level in levels],

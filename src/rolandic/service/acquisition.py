@@ -9,7 +9,6 @@ import numpy as np
 
 from rolandic.channels.labels import match_channels, short_list
 from rolandic.decoding.model import Model
-from rolandic.decoding.online.timing import RateMeter
 from rolandic.errors import RolandicError
 from rolandic.service.config import Config
 from rolandic.service.feed import Delivery, Feed
@@ -17,6 +16,7 @@ from rolandic.service.lateness import Lateness
 from rolandic.service.log import CONNECTING
 from rolandic.service.publisher import Publisher
 from rolandic.sources.source import Chunk, Layout, Source, SourceError
+from rolandic.timeline.rate import RateMeter
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +25,6 @@ FIRST_RETRY, LONGEST_RETRY = 0.25, 2.0  # seconds between attempts to connect, d
 SILENT_SECONDS = 3.0
 # After a longer wait than a lump explains, what arrives within BACKLOG_SECONDS may be old whatever its stamps say.
 STALL_SECONDS, BACKLOG_SECONDS = 1.0, 0.3
-# One short loss is bridged. Losses that add up to this many seconds within about that many withhold commands at once,
-# since the decoder needs several seconds to measure the rate.
-HEAVY_LOSS_SECONDS, LOSS_MEMORY_SECONDS = 0.3, 2.0
 _READ_SECONDS = 0.1
 _WARNING_SECONDS = 60.0
 
@@ -91,7 +88,7 @@ class Acquisition:
         self._publisher.withdraw("no_signal", CONNECTING)
         self._lateness, self._meter = Lateness(self._limit), RateMeter(feed.layout.rate)
         self._unbroken_from = self._first_of_connection = feed.ring.written
-        self._backlog_until, self._recent_loss = -math.inf, 0.0
+        self._backlog_until = -math.inf
         timeout, silent = min(_READ_SECONDS, self._limit / 3), 0.0
         while not self._stop.is_set():
             # After a loss the first sample is wanted at once, or waiting for the rest would trip the watchdog.
@@ -117,10 +114,7 @@ class Acquisition:
         late = self._lateness.add(now, self._last_t, len(times))
         if chunk.gap or self._lateness.clock_was_set:
             self._unbroken_from = start
-        self._recent_loss *= math.exp(-len(times) / (LOSS_MEMORY_SECONDS * feed.layout.rate))
-        self._recent_loss = 0.0 if chunk.gap else self._recent_loss + chunk.lost / feed.layout.rate
-        self._recent_loss = min(self._recent_loss, 1.2 * HEAVY_LOSS_SECONDS)  # so that one long loss is soon forgotten
-        withheld = now < self._backlog_until or self._recent_loss > HEAVY_LOSS_SECONDS
+        withheld = now < self._backlog_until or chunk.heavy_loss
         feed.ring.write(chunk.samples, times)
         # A read that timed out has been holding its samples, which must not put off the watchdog.
         self._publisher.heard_at = now if timed_out_since is None else max(now - late, timed_out_since)

@@ -11,6 +11,7 @@ from rolandic.channels.labels import UNUSED, label_key, names_for_rows, short_li
 from rolandic.errors import RolandicError
 from rolandic.files.toml import Settings, built_in_names, find_toml, load_toml
 from rolandic.recordings.normalise.units import given_factor
+from rolandic.timeline.losses import Counting
 
 
 def checked_unit(unit: object) -> str | None:
@@ -31,6 +32,10 @@ class PacketCounter(Settings):
     step: PositiveInt = 1
     wraps_at: PositiveInt | None = None
     samples_per_count: PositiveInt = 1
+
+    @property
+    def counting(self) -> Counting:
+        return Counting(self.step, self.wraps_at, self.samples_per_count)
 
 
 class Board(Settings):

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from rolandic.dsp.arrays import Floats
-from rolandic.recordings.normalise.timeline import TICKS, name_ticks, ticks_per_second
+from rolandic.recordings.normalise.stamps import TICKS, name_ticks, ticks_per_second
 from rolandic.sources.source import lsl_clock
 
 log = logging.getLogger(__name__)

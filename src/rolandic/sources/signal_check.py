@@ -10,14 +10,15 @@ from rolandic.dsp.arrays import Floats
 from rolandic.recordings.normalise.units import counts_warning
 from rolandic.sources.serial_ports import latency_remedy
 from rolandic.sources.source import Chunk, Layout
+from rolandic.timeline.judge import Tally
+from rolandic.timeline.rate import is_off_rate
 
 _DELIVERY_SECONDS = 10.0  # over which the rate and the waits are measured
 _LEAST_SECONDS = 2.0  # four half-second lumps, before which no rate is given
 _SAME_LUMP_SECONDS = 0.003  # reads that follow each other this closely are pieces of one lump
 LUMPY_ABOVE_MS = 100  # longer than the time between two decisions
 STALL_ABOVE_MS = 250  # the service's default watchdog
-RATE_TOLERANCE = 0.05  # share of the nominal rate: more than any crystal is off
-LOST_TOLERANCE = 0.005  # share of the samples: a good radio link loses fewer
+LOSS_REMEDY = "Bring the dongle closer, on a USB extension lead away from other radios, and charge the battery."
 
 
 @dataclass(frozen=True)
@@ -61,14 +62,17 @@ class SignalCheck:
         self._layout = layout
         self._recent = np.zeros((len(layout.channels), 0))
         self._lumps: deque[tuple[float, int]] = deque()  # when each ended, and the samples counted by then
-        self.samples = self._lost = 0
+        self._tally = Tally()
+
+    @property
+    def samples(self) -> int:
+        return self._tally.samples
 
     def add(self, chunk: Chunk, arrived: float) -> None:
         if not len(chunk.times):
             return
         self._recent = np.hstack([self._recent, chunk.samples])[:, -round(quality.WINDOW_SECONDS * self._layout.rate) :]
-        self.samples += len(chunk.times)
-        self._lost += chunk.lost
+        self._tally = chunk.added_to(self._tally)
         if self._lumps and arrived - self._lumps[-1][0] < _SAME_LUMP_SECONDS and self._is_burst(chunk, arrived):
             self._lumps.pop()
         self._lumps.append((arrived, self.samples))
@@ -79,7 +83,7 @@ class SignalCheck:
         layout, rate, usual, longest = self._layout, None, None, None
         if self._lumps and now - self._lumps[-1][0] > _LEAST_SECONDS:
             advice = [f"No samples for {now - self._lumps[-1][0]:.0f} s. Check the amplifier's battery and its link."]
-            return Findings(layout.name, layout.rate, 0.0, self.samples, self._lost, None, None, [], advice)
+            return Findings(layout.name, layout.rate, 0.0, self.samples, self._tally.lost, None, None, [], advice)
         if len(self._lumps) > 2 and self._lumps[-1][0] - self._lumps[0][0] >= _LEAST_SECONDS:
             times, counts = np.array(self._lumps).T
             waits = 1000 * np.diff(times)
@@ -92,21 +96,24 @@ class SignalCheck:
         advice = [counts_advice] if counts_advice else quality.advice(electrodes)
         advice += self._delivery_advice(rate, usual or 0, longest or 0)
         advice += _daisy_advice(self._recent, layout.rate) if enough else []
-        return Findings(layout.name, layout.rate, rate, self.samples, self._lost, usual, longest, electrodes, advice)
+        return Findings(
+            layout.name, layout.rate, rate, self.samples, self._tally.lost, usual, longest, electrodes, advice
+        )
 
     def _is_burst(self, chunk: Chunk, arrived: float) -> bool:
         """Whether the chunk came sooner than its samples can have been made, and so belongs to the last lump."""
         return arrived - self._lumps[-1][0] < 0.25 * len(chunk.times) / self._layout.rate
 
+    def _is_another_rate(self, rate: float, longest_wait: float) -> bool:
+        nominal = self._layout.rate
+        if rate < nominal:  # without a counter a loss is found late, so it need explain only a third of a shortfall
+            rate = min(rate + 3 * self._tally.lost_share * nominal, nominal)
+        return is_off_rate(rate, nominal, self._lumps[-1][0] - self._lumps[0][0], longest_wait)
+
     def _delivery_advice(self, rate: float | None, usual: float, longest: float) -> list[str]:
-        advice, nominal, lost = [], self._layout.rate, self._lost / max(1, self._lost + self.samples)
-        if lost > LOST_TOLERANCE:
-            advice.append(
-                f"{lost:.1%} of the samples are lost on the way. Bring the dongle closer, on a USB extension lead "
-                "away from other radios, and charge the battery."
-            )
-        # Without a counter the loss is found late, so it need explain only a third of a shortfall.
-        if rate is not None and abs(rate / nominal - 1) > RATE_TOLERANCE + (3 * lost if rate < nominal else 0):
+        advice = [f"{self._tally.describe()} {LOSS_REMEDY}"] if self._tally.is_lossy else []
+        nominal = self._layout.rate
+        if rate is not None and self._is_another_rate(rate, longest / 1000):
             advice.append(
                 f"{rate:.0f} samples a second arrive, not {nominal:g}. Check that the profile fits the board "
                 "(with or without Daisy), or that the stream carries raw time series."

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 from rolandic.sources.lsl_library import load_lsl
+from rolandic.timeline.judge import Tally
 
 
 class SourceError(RolandicError):
@@ -31,6 +32,11 @@ class Chunk(NamedTuple):
     times: Floats  # on lsl_clock(), not smoothed
     lost: int = 0  # samples found missing since the last chunk
     gap: bool = False  # more samples in a row are missing here than the decoder bridges
+    heavy_loss: bool = False  # so much was lost just now that commands must wait
+    lost_is_exact: bool = True  # or estimated from stamps that were made on arrival
+
+    def added_to(self, tally: Tally) -> Tally:
+        return Tally(tally.samples + len(self.times), tally.lost + self.lost, self.lost_is_exact)
 
 
 class Source(Protocol):

@@ -1,14 +1,17 @@
 import numpy as np
 import pytest
 
-from rolandic.sources.losses import CountedLoss, LossTracker, StampedLoss
+from rolandic.sources.losses import LossTracker
 from rolandic.sources.profiles import load_profile
+from rolandic.timeline.losses import CountedLoss, StampedLoss
 
 
 @pytest.mark.parametrize(
     ("device", "counts", "lost"),
     [
         ("cyton", [254, 255, 0, 1], 0),
+        ("cyton", [164, 165, 0, 1], 0),
+        ("cyton", [*range(140, 166), 0, 1], 90),
         ("cyton", [253, 254, 2, 3], 3),
         ("cyton-daisy", [252, 254, 0, 4], 1),
         ("cyton-daisy", [0, 2, 2, 6], 1),
@@ -20,7 +23,7 @@ from rolandic.sources.profiles import load_profile
 )
 @pytest.mark.parametrize("pieces", [1, 9])
 def test_each_boards_counter_shows_its_losses(device, counts, lost, pieces):
-    loss = CountedLoss(load_profile(device).counter)
+    loss = CountedLoss(load_profile(device).counter.counting)
     assert sum(loss.add(piece).sum() for piece in np.array_split(np.array(counts, float), pieces)) == lost
 
 
@@ -58,8 +61,8 @@ def unicorn_chunks(lost, flagged, pieces):
 
 @pytest.mark.parametrize("pieces", [1, 7, 500])
 @pytest.mark.parametrize("flagged", [True, False])
-@pytest.mark.parametrize(("length", "restarts"), [(1, 0), (50, 0), (51, 1)])
-def test_made_up_samples_become_a_gap_in_the_stamps_which_restarts_only_beyond_200_ms(
+@pytest.mark.parametrize(("length", "restarts"), [(1, 0), (61, 0), (62, 1)])
+def test_made_up_samples_become_a_gap_in_the_stamps_which_restarts_only_beyond_250_ms(
     length, restarts, flagged, pieces
 ):
     lost = np.isin(np.arange(500), np.r_[100 : 100 + length, 300:330])

@@ -40,6 +40,7 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     facts = {
         "Rate": f"{summary['rate']:g} Hz",
         "Length": f"{summary['seconds']:,.1f} s, {summary['samples']:,} samples",
+        "Lost": f"{summary['lost_samples']:,} samples" if summary["lost_samples"] else "",
         "Channels": f"{len(summary['channels'])}: {', '.join(summary['channels'])}",
         "Level": f"{min(levels):.3g} to {max(levels):.3g} µV, unfiltered" if levels else "",
         "Flat": ", ".join(summary["flat"]),

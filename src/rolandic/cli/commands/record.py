@@ -160,6 +160,7 @@ def _reporting_the_end(recording: "LiveRecording") -> Iterator[None]:
     """Ctrl-C ends the recording in good order, and however it ends the user hears what was saved."""
     from rolandic.awake import staying_awake
     from rolandic.paradigm.protocol import clock_text
+    from rolandic.sources.signal_check import LOSS_REMEDY
 
     layout, reader, path = recording.reader.layout, recording.reader, recording.writer.path
     print(printable(f"Recording {layout.name}: {len(layout.channels)} channels at {layout.rate:g} Hz."), flush=True)
@@ -171,6 +172,8 @@ def _reporting_the_end(recording: "LiveRecording") -> Iterator[None]:
         print(printable(f"Saved {clock_text(reader.samples / layout.rate)} of EEG in {path}. Cues: {counts}."))
         if reader.lost or reader.reconnections:
             print(f"Lost samples: {reader.lost}. Reconnections: {reader.reconnections}.")
+        if reader.tally.is_lossy:
+            print(f"Warning: {reader.tally.describe()} {LOSS_REMEDY}", file=sys.stderr)
         sys.stdout.flush()
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from rolandic.dsp.arrays import Floats
 from rolandic.dsp.screening import first_faulty
+from rolandic.timeline.rate import is_undecodable
 
 REPEAT_SECONDS = 0.15  # of equal values, which real EEG never has
 HISTORY_SECONDS = 2.0  # the longest buffer that a stuck driver is known to repeat
-RATE_TOLERANCE = 0.25  # of the nominal rate; a radio link that loses more shifts the rhythms out of their bands
 SCALE_LIMIT = 20.0  # in amplitude; days differ by far less, and units by far more
 _ABSURD = 1e15  # µV
 # A driver that sends one stretch twice has only stalled. It is stuck once a whole loop has come again.
@@ -43,7 +43,7 @@ class FaultCheck:
         return f"{self._channels[row]} is repeating earlier samples. Restart the amplifier's software."
 
     def in_rate(self, measured: float | None) -> str | None:
-        if measured is None or abs(measured / self._rate - 1) <= RATE_TOLERANCE:
+        if measured is None or not is_undecodable(measured, self._rate):
             return None
         return (
             f"The measured rate is {measured:.0f} Hz, not {self._rate:g} Hz. "

@@ -8,9 +8,8 @@ import numpy as np
 
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.dsp.jit import kernel
+from rolandic.timeline.limits import LEAST_FILLED_SHARE, LONGEST_FILLED_RUN, PAUSE_SECONDS, UNDECODABLE_SHARE
 
-LONGEST_RUN = 3  # lost samples in a row that are filled; a longer burst is rare enough to do little harm
-_LEAST_LOSS, _MOST_LOSS = 0.02, 0.25  # shares of the samples; between them, the stream is filled
 _MEMORY_SECONDS = 8.0
 _FIRST_SECONDS = 1.0  # before which the loss is not known
 _NEIGHBOURS = 24  # real samples from which a lost one is estimated
@@ -30,15 +29,15 @@ def _count_lost(times: Floats, rate: float, state: Floats, lost: Ints) -> int:
         periods = (times[index] - previous) * rate
         previous = times[index]
         lost[index] = 0
-        if not abs(periods) < 2 * rate:
+        if not abs(periods) < PAUSE_SECONDS * rate:
             continue
         whole = int(periods + 0.5)
-        missing = whole - 1 if 1 < whole <= LONGEST_RUN + 1 and abs(periods - whole) < 0.25 else 0
+        missing = whole - 1 if 1 < whole <= LONGEST_FILLED_RUN + 1 and abs(periods - whole) < 0.25 else 0
         seen = min(seen + 1, _MEMORY_SECONDS * rate)
         skipped += (missing - skipped) / seen
         short += (periods - 1 - short) / seen
         share = skipped / (1 + skipped)
-        if seen > _FIRST_SECONDS * rate and _LEAST_LOSS < share <= _MOST_LOSS and short > skipped / 4:
+        if seen > _FIRST_SECONDS * rate and LEAST_FILLED_SHARE < share <= UNDECODABLE_SHARE and short > skipped / 4:
             lost[index] = missing
             total += missing
     state[0], state[1], state[2], state[3] = previous, seen, skipped, short
@@ -61,7 +60,7 @@ class SampleFiller:
         self._state = np.array([np.nan, 0.0, 0.0, 0.0])
         self._samples = np.empty((channels, 0))  # the latest real ones, kept only while there is loss
         self._places = np.empty(0, dtype=np.int64)  # theirs in the filled stream
-        self._covariance = _autocovariance(np.arange((LONGEST_RUN + 1) * (_NEIGHBOURS + 1)) / rate)
+        self._covariance = _autocovariance(np.arange((LONGEST_FILLED_RUN + 1) * (_NEIGHBOURS + 1)) / rate)
 
     def fill(self, samples: Floats, times: Floats) -> tuple[Floats, Floats]:
         """The samples (channels, samples) and their times, with the lost ones among them."""

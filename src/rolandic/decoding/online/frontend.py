@@ -10,15 +10,17 @@ from rolandic.decoding.online.artifacts import DECODED_BAND, MEASURES, NEVER, Bu
 from rolandic.decoding.online.faults import SCALE_LIMIT, FaultCheck
 from rolandic.decoding.online.filling import SampleFiller
 from rolandic.decoding.online.level import LevelGuard
-from rolandic.decoding.online.timing import DECISIONS_PER_SECOND, GapFinder, RateMeter
+from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
 from rolandic.decoding.parts import Params
 from rolandic.dsp.arrays import Floats
 from rolandic.dsp.filters import decimate, settled_state, sos_filter
 from rolandic.dsp.screening import most_unlike
+from rolandic.timeline.gaps import GapFinder
+from rolandic.timeline.limits import HARMFUL_SHARE
+from rolandic.timeline.rate import RateMeter
 
 _SETTLING_HOPS = 8  # after a start, before the filters give powers that mean anything
 _LOUD_HOPS = 16  # a pop can be as large as a wrong scale, but does not last
-_LOSSY = 0.9  # of the nominal rate
 _NO_BURSTS, _ALL_BURSTS = [0.0] * len(MEASURES), [NEVER / 2] * len(MEASURES)
 
 
@@ -119,7 +121,7 @@ class Frontend:
             return Hop(t, None, np.empty((len(block), 0)), 0, _NO_BURSTS, block, level_change, rescaled=True)
         self._unbroken = 0 if fault else self._unbroken + broad.shape[1]
         filtered = sos_filter(self._band, broad, self._band_state)
-        lossy = measured is not None and measured < _LOSSY * self._rate
+        lossy = measured is not None and measured < (1 - HARMFUL_SHARE) * self._rate
         return Hop(t, fault, filtered, self._unbroken, bursts, block, self._level.reason, lossy=lossy)
 
     def _judge_power(self) -> tuple[str | None, list[float]]:

@@ -23,9 +23,9 @@ from rolandic.recordings.formats.records import (
 )
 from rolandic.recordings.normalise import limits
 from rolandic.recordings.normalise.contents import Contents
-from rolandic.recordings.normalise.timeline import PAUSE_SECONDS
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker
+from rolandic.timeline.limits import PAUSE_SECONDS
 
 # Label, transducer, unit, physical range, digital range, filters, samples per record.
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)

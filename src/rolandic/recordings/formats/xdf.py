@@ -20,7 +20,7 @@ from rolandic.recordings.normalise.description import described_channels
 from rolandic.recordings.normalise.markers import parse_marker, split_codes
 from rolandic.recordings.normalise.patterns import seldom_changes
 from rolandic.recordings.normalise.roles import names_cues
-from rolandic.recordings.normalise.timeline import ticks_per_second
+from rolandic.recordings.normalise.stamps import ticks_per_second
 from rolandic.recordings.normalise.triggers import held_markers, joined_lines, trigger_markers
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker

@@ -9,7 +9,7 @@ import pyxdf
 
 from rolandic.dsp.arrays import Floats
 from rolandic.recordings.formats import xdf_chunks as xdf
-from rolandic.recordings.normalise.timeline import TICKS, name_ticks
+from rolandic.recordings.normalise.stamps import TICKS, name_ticks
 
 # Successive clock offsets differ by well under this many seconds, unless a clock was reset.
 _LARGEST_OFFSET_STEP = 0.1

@@ -5,23 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from rolandic.dsp.arrays import Bools, Floats
+from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 from rolandic.files.printable import printable
 from rolandic.recordings.normalise import limits, unicorn
 from rolandic.recordings.normalise.channels import channel_names, listed, pick, renamed
 from rolandic.recordings.normalise.contents import Contents, RawChannel, Seam
-from rolandic.recordings.normalise.lost_samples import made_up_samples, rows_of_zeros, without_lost
+from rolandic.recordings.normalise.lost_samples import find_counter, stand_ins, tally_of, without_lost
 from rolandic.recordings.normalise.markers import normal_code
 from rolandic.recordings.normalise.roles import ChannelRoles, assign_roles
 from rolandic.recordings.normalise.seams import marked_seams, not_acquired, open_seams
-from rolandic.recordings.normalise.timeline import fill_stamps, inferred_rate, join_resets, lump_seconds, measured_rate
+from rolandic.recordings.normalise.stamps import fill_stamps, inferred_rate, join_resets
 from rolandic.recordings.normalise.triggers import joined_lines, trigger_markers
 from rolandic.recordings.normalise.units import scale_to_microvolts
 from rolandic.recordings.options import ReadOptions
 from rolandic.recordings.recording import Marker, Recording, is_bad_span
-
-RATE_TOLERANCE = 0.03  # an amplifier's crystal is well within this share of its nominal rate
+from rolandic.timeline.rate import is_off_rate, lump_seconds, measured_rate
 
 
 def assemble(name: str, contents: Contents, options: ReadOptions, events: list[Marker] | None = None) -> Recording:
@@ -29,61 +28,72 @@ def assemble(name: str, contents: Contents, options: ReadOptions, events: list[M
 
     `events`, which count from the first sample, replace the file's own markers.
     """
-    channels = [
-        replace(channel, number=channel.number or number) for number, channel in enumerate(contents.channels, 1)
-    ]
-    if not channels or not len(channels[0].values):
-        raise RolandicError("it holds no samples. Choose another recording.")
-    limits.check_shape(len(channels), len(channels[0].values))
+    contents = _checked_copy(contents)
     options = replace(options, label_column=None) if contents.cues_were_chosen else options
-    contents = replace(contents, channels=channels, notes=list(contents.notes))
-    contents.stamps = None if contents.stamps is None else fill_stamps(contents.stamps)
     measured = None if contents.stamps is None else measured_rate(contents.stamps)
-    if contents.verbatim:
-        roles = ChannelRoles(eeg=list(range(len(channels))), cues=[])
-    else:
-        roles = assign_roles(channels, options.rate or contents.rate or measured, contents.device)
-    if roles.is_unicorn:
-        _add_unicorn_facts(contents, roles, options.rate)
+    roles = _roles(contents, options.rate or contents.rate or measured)
     notes, channels = contents.notes, contents.channels
-    rate = _rate(contents.rate, options.rate, contents.stamps, measured, notes)
+    rate = _rate(contents.rate, options.rate, contents.stamps, notes)
+    rate_note = _rate_note(contents.stamps, measured, rate)
+    notes += [rate_note] if rate_note else []
+    counter = find_counter(channels, roles)
+    if counter and contents.stamps is None and not contents.markers:  # whose onsets count samples
+        contents.stamps = counter.times(rate)
     times, own_markers, seams = _timeline(contents, contents.stamps, rate, notes)
 
     eeg, triggers = _eeg_and_triggers(channels, roles, options, notes)
     held = [marker for channel in joined_lines(triggers, notes) for marker in trigger_markers(channel, times, notes)]
     marked, own_markers = marked_seams(own_markers, times, rate)
-    markers = _chosen_markers(own_markers, held, events, options, rate, notes)
-    listed_seams, markers = marked_seams(markers, times, rate) if events else ([], markers)
-    filled = not_acquired(markers, times, rate)
+    listed_seams, markers = marked_seams(_chosen_markers(own_markers, held, events, options, rate, notes), times, rate)
+    filled = not_acquired(markers, times, rate, notes)
     times, markers = open_seams(times, markers, seams + marked + listed_seams, rate, notes)
 
     signal = np.array([channel.values for channel in eeg], dtype=np.float64)
-    if not contents.verbatim:
-        signal, times = _drop_lost_samples(signal, times, rate, channels, roles, filled, notes)
+    lost = np.zeros(len(times), bool) if contents.verbatim else stand_ins(signal, channels, roles, filled, notes)
+    tally = tally_of(times, rate, counter, lost)
+    if tally.is_lossy and not rate_note and tally.lost > lost.sum():  # or a note has said it
+        notes.append(tally.describe())
+    signal, times = without_lost(signal, times, lost | filled, rate)
     notes += scale_to_microvolts(signal, rate, eeg, options.unit, contents.verbatim)
     if missing := np.count_nonzero(~np.isfinite(signal).all(axis=0)):
         notes.append(f"{missing:,} sample(s) have missing or infinite values.")
     cues = _tidy(markers, times, notes)
     if start := float(times[0]):  # the first rows were no samples
         times, cues = times - start, tuple(replace(cue, onset=cue.onset - start) for cue in cues)
-    return Recording(name, signal, rate, channel_names(eeg), times, cues, tuple(map(printable, notes)), contents.rail)
+    notes = list(map(printable, notes))
+    return Recording(name, signal, rate, channel_names(eeg), times, cues, tuple(notes), contents.rail, tally.lost)
 
 
-def _add_unicorn_facts(contents: Contents, roles: ChannelRoles, given_rate: float | None) -> None:
+def _checked_copy(contents: Contents) -> Contents:
+    """A copy that may be changed, with a number for each channel and a stamp for each sample."""
+    channels = [
+        replace(channel, number=channel.number or number) for number, channel in enumerate(contents.channels, 1)
+    ]
+    if not channels or not len(channels[0].values):
+        raise RolandicError("it holds no samples. Choose another recording.")
+    limits.check_shape(len(channels), len(channels[0].values))
+    stamps = None if contents.stamps is None else fill_stamps(contents.stamps)
+    return replace(contents, channels=channels, stamps=stamps, notes=list(contents.notes))
+
+
+def _roles(contents: Contents, rate: float | None) -> ChannelRoles:
+    if contents.verbatim:
+        return ChannelRoles(eeg=list(range(len(contents.channels))), cues=[])
+    roles = assign_roles(contents.channels, rate, contents.device)
+    if roles.is_unicorn:
+        _add_unicorn_facts(contents, roles)
+    return roles
+
+
+def _add_unicorn_facts(contents: Contents, roles: ChannelRoles) -> None:
     if not contents.rate:
         contents.notes.append(f"Read as a Unicorn recording, which is always at {unicorn.RATE:g} Hz.")
     contents.rate, contents.rail = contents.rate or unicorn.RATE, unicorn.RAIL
     for place in roles.eeg:
         contents.channels[place] = replace(contents.channels[place], unit=contents.channels[place].unit or "uV")
-    if contents.stamps is None and roles.counter is not None and not contents.markers:
-        counts = contents.channels[roles.counter].values
-        if np.all(np.diff(counts) > 0):  # then it shows where samples were lost
-            contents.stamps = counts / (given_rate or contents.rate)
 
 
-def _rate(
-    stated: float | None, given: float | None, stamps: Floats | None, measured: float | None, notes: list[str]
-) -> float:
+def _rate(stated: float | None, given: float | None, stamps: Floats | None, notes: list[str]) -> float:
     rate = given if given is not None else stated or (None if stamps is None else inferred_rate(stamps))
     if rate is None:
         raise RolandicError("it does not state its sampling rate. Give it with --rate, for example --rate 250.")
@@ -92,13 +102,16 @@ def _rate(
         notes.append(f"No rate is stated; its timestamps give {rate:g} Hz (--rate overrides).")
     elif given and stated and not math.isclose(given, stated):
         notes.append(f"Read at {given:g} Hz, as --rate says, though the file says {stated:g} Hz.")
-    if measured and stamps is not None and len(stamps) > 5 * rate:
-        error = abs(measured / rate - 1) - RATE_TOLERANCE
-        # Stamps that come in lumps tell the length of a file only to within one lump.
-        if error > 0 and error > lump_seconds(stamps) * rate / len(stamps):
-            cause = "samples were lost, or the rate is wrong" if measured < rate else "the rate or the clock is wrong"
-            notes.append(f"Its timestamps show {measured:.1f} samples a second, not {rate:g}: {cause}.")
     return float(rate)
+
+
+def _rate_note(stamps: Floats | None, measured: float | None, rate: float) -> str | None:
+    if not measured or stamps is None or len(stamps) <= 5 * rate:
+        return None
+    if not is_off_rate(measured, rate, len(stamps) / rate, lump_seconds(stamps)):
+        return None
+    cause = "samples were lost, or the rate is wrong" if measured < rate else "the rate or the clock is wrong"
+    return f"Its timestamps show {measured:.1f} samples a second, not {rate:g}: {cause}."
 
 
 def _timeline(
@@ -179,38 +192,6 @@ def _without_bad(eeg: list[RawChannel], were_chosen: bool, notes: list[str]) -> 
         raise RolandicError("all its EEG channels are marked bad. Choose some all the same with --columns.")
     notes.append(f"Marked bad, so left out: {listed(bad)} (--columns overrides).")
     return [channel for channel in eeg if not channel.is_bad]
-
-
-def _drop_lost_samples(
-    signal: Floats,
-    times: Floats,
-    rate: float,
-    channels: list[RawChannel],
-    roles: ChannelRoles,
-    filled: Bools,
-    notes: list[str],
-) -> tuple[Floats, Floats]:
-    """Take out the samples that are copies or zeros, and those that were `filled` in for a pause."""
-    validity = None if roles.validity is None else channels[roles.validity].values
-    validity = validity if validity is not None and validity.any() else None
-    # Two equal samples in a row prove nothing on the few channels that the user may have chosen.
-    repeats_tell = roles.is_unicorn and validity is None
-    eeg = np.array([channels[place].values for place in roles.eeg]) if repeats_tell else signal
-    made_up = made_up_samples(eeg, validity, unicorn.RAIL if repeats_tell else None)
-    zeros = rows_of_zeros(signal) & ~made_up & ~filled
-    if filled.any():
-        notes.append(f"{filled.sum():,} sample(s) are marked as not acquired, and were left out.")
-    if made_up.any():
-        notes.append(
-            f"{made_up.sum():,} sample(s), {made_up.mean():.1%} of all, were lost on the way from the amplifier, "
-            "and its driver put copies in their place. They count as lost."
-        )
-    if zeros.any():
-        notes.append(f"In {zeros.sum():,} row(s) every EEG channel is zero. Those count as missing samples.")
-    lost = made_up | zeros | filled
-    if lost.all():
-        raise RolandicError("it holds no valid samples. Choose another recording.")
-    return without_lost(signal, times, lost, rate) if lost.any() else (signal, times)
 
 
 def _tidy(markers: list[Marker], times: Floats, notes: list[str]) -> tuple[Marker, ...]:

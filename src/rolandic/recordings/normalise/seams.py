@@ -9,8 +9,8 @@ import numpy as np
 
 from rolandic.dsp.arrays import Bools, Floats
 from rolandic.recordings.normalise.contents import Seam
-from rolandic.recordings.normalise.timeline import PAUSE_SECONDS
 from rolandic.recordings.recording import Marker, is_bad_span
+from rolandic.timeline.limits import PAUSE_SECONDS
 
 SEAM_SECONDS = 2 * PAUSE_SECONDS  # the gap where the file does not say how long the pause was
 # MNE's, EEGLAB's, BrainVision's and GDF's markers for one, which live on in files converted from these.
@@ -38,13 +38,15 @@ def biosemi_status(status: Floats) -> tuple[Floats, list[Seam]]:
     return codes.astype(np.float64), list(map(Seam, rises.tolist()))
 
 
-def not_acquired(markers: Sequence[Marker], times: Floats, rate: float) -> Bools:
+def not_acquired(markers: Sequence[Marker], times: Floats, rate: float, notes: list[str]) -> Bools:
     """Which samples only stand in for a pause, or pad the last record."""
     filled = np.zeros(len(times), bool)
     for marker in markers:
         if marker.code.endswith(_NOT_ACQUIRED):
             first, stop = _samples_at(times, [marker.onset, marker.onset + marker.duration], 0.5 / rate)
             filled[first:stop] = True
+    if filled.any():
+        notes.append(f"{filled.sum():,} sample(s) are marked as not acquired, and were left out.")
     return filled
 
 

@@ -10,8 +10,8 @@ from rolandic.recordings.formats.text.table_columns import cue_channel, is_unix_
 from rolandic.recordings.normalise import unicorn
 from rolandic.recordings.normalise.contents import Contents, RawChannel
 from rolandic.recordings.normalise.patterns import is_accelerometer, is_counter, seldom_changes
-from rolandic.recordings.normalise.timeline import measured_rate
 from rolandic.recordings.options import ReadOptions
+from rolandic.timeline.rate import measured_rate
 
 BoardDescription = dict[str, Any]  # as BoardShim.get_board_descr gives it
 

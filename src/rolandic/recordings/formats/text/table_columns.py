@@ -9,8 +9,9 @@ from rolandic.dsp.arrays import Floats
 from rolandic.recordings.formats.text.table import Column
 from rolandic.recordings.normalise.contents import RawChannel
 from rolandic.recordings.normalise.patterns import ENOUGH_SAMPLES
-from rolandic.recordings.normalise.timeline import fill_stamps, measured_rate
+from rolandic.recordings.normalise.stamps import fill_stamps
 from rolandic.recordings.normalise.triggers import names_classes
+from rolandic.timeline.rate import measured_rate
 
 _TIME_UNITS = {
     1.0: r"s|secs?|seconds?",

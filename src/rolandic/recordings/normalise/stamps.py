@@ -1,43 +1,18 @@
-"""Timestamps as files hold them: the rate they show, and clocks that are set back."""
+"""Timestamps as files hold them: their unit, the rate that they imply, and clocks that are set back."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from rolandic.dsp.arrays import Floats, Ints
+from rolandic.dsp.arrays import Floats
 from rolandic.recordings.normalise.contents import Seam
 from rolandic.recordings.recording import Marker
+from rolandic.timeline.rate import RESET_SECONDS, lump_seconds, measured_rate
 
-# Stamps of samples that arrive in lumps step back by less than this many seconds.
-RESET_SECONDS = 1.0
-PAUSE_SECONDS = 2.0
 TICKS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 _FEWEST_STAMPS, _STAMPS_FOR_UNIT = 8, 50_000
 _TYPICAL_RATE = 250.0
 _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048, 2400, 4800)
-
-
-def measured_rate(stamps: Floats) -> float | None:
-    """Samples a second while they were arriving, which leaves out pauses and resets."""
-    steps = np.diff(stamps)
-    steps = steps[(steps > -RESET_SECONDS) & (steps < PAUSE_SECONDS)]
-    if len(waits := _waits_between_lumps(steps)) > 2:
-        # Whole lumps only, each with the wait before it, or a short file would seem too fast.
-        steps = steps[waits[0] : waits[-1]]
-    return float(len(steps) / steps.sum()) if steps.sum() > 0 else None
-
-
-def lump_seconds(stamps: Floats) -> float:
-    """The usual wait between lumps of samples that were stamped on arrival, or 0 if they came evenly."""
-    steps = np.diff(stamps)
-    waits = _waits_between_lumps(steps)
-    return float(np.median(steps[waits])) if len(waits) else 0.0
-
-
-def _waits_between_lumps(steps: Floats) -> Ints:
-    mean = steps.mean() if len(steps) else 0.0
-    lumpy = np.count_nonzero(steps < mean / 4) > 0.75 * len(steps)
-    return np.flatnonzero(steps > 2 * mean) if lumpy else np.zeros(0, int)
 
 
 def inferred_rate(stamps: Floats) -> float | None:
