@@ -113,6 +113,11 @@ def save_model(model: Model, path: Path) -> None:
             stored = io.BytesIO()
             np.save(stored, array, allow_pickle=False)
             archive.writestr(f"{name}.npy", stored.getvalue())
+    try:
+        _read_model(content, Path(path))
+    except RolandicError as error:
+        cause = describe_invalid(error.__cause__) if isinstance(error.__cause__, ValidationError) else error.__cause__
+        raise RolandicError(f"{path} was not written, since this model would not load again: {cause}.") from error
     write_whole(Path(path), content.getvalue())
 
 
@@ -129,9 +134,12 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     RolandicError
         If the file is missing, damaged, or from a newer release.
     """
-    path = Path(path)
+    return _read_model(Path(path), Path(path))
+
+
+def _read_model(file: Path | io.BytesIO, path: Path) -> Model:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(file) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise ValueError("too large")
             manifest = json.loads(archive.read("manifest.json"))

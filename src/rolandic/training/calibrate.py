@@ -79,6 +79,7 @@ def calibrate(
     """
     if not 0 <= false_per_minute < math.inf:
         raise RolandicError(f"false_per_minute must be 0 or more, not {false_per_minute}.")
+    false_per_minute = float(false_per_minute)
     cues = CueSpec.of(classes, rest, cue_seconds)
     pool = workers if isinstance(workers, Workers) else Workers(workers)
     if start_from is not None:

@@ -111,7 +111,9 @@ class Decoder:
         model, signal = self._model, np.asarray(samples, dtype=float)
         if signal.ndim != 2 or len(signal) not in (len(model.channels), len(model.layout)):
             rows = " or ".join(map(str, sorted({len(model.channels), len(model.layout)})))
-            raise ValueError(f"Expected samples shaped ({rows} channels, samples), got {signal.shape}")
+            is_transposed = signal.ndim == 2 and signal.shape[1] in (len(model.channels), len(model.layout))
+            hint = ". They seem transposed: give samples.T" if is_transposed else ""
+            raise ValueError(f"Expected samples shaped ({rows} channels, samples), got {signal.shape}{hint}")
         if len(signal) != len(model.channels):
             signal = signal[[model.layout.index(label) for label in model.channels]]
         count = signal.shape[1]

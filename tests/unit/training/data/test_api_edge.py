@@ -24,15 +24,24 @@ def test_numbers_serve_as_names_and_codes_and_the_model_loads(tmp_path):
     markers = tuple(Marker(marker.onset, codes[marker.code], marker.duration) for marker in RUN.markers)
     run = replace(RUN, markers=markers, channels=[1, 2, 3], rate=np.int64(250), signal=RUN.signal.astype(np.float32))
     classes = {np.int64(1): np.array([7]), 2: 8}
-    rolandic.calibrate([run], classes, rest=0).model.save(tmp_path / "a.model")
+    rolandic.calibrate([run], classes, rest=0, false_per_minute=np.float32(1)).model.save(tmp_path / "a.model")
     model = rolandic.load_model(tmp_path / "a.model")
     assert (model.classes, model.channels) == (("1", "2", "rest"), ("1", "2", "3"))
     assert rolandic.evaluate(model, [run], classes, rest=0)["accuracy"] > 0.8
 
 
-def test_a_transposed_signal_is_named_as_such():
+def test_a_model_that_would_not_load_is_not_saved(calibration, tmp_path):
+    arrays = calibration.model.arrays | {"taper": calibration.model.arrays["taper"] * np.nan}
+    with pytest.raises(RolandicError, match="would not load"):
+        replace(calibration.model, arrays=arrays).save(tmp_path / "a.model")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_transposed_signal_is_named_as_such(calibration):
     with pytest.raises(RolandicError, match="transposed"):
         rolandic.calibrate([replace(RUN, signal=RUN.signal.T)])
+    with pytest.raises(ValueError, match="transposed"):
+        rolandic.Decoder(calibration.model).push(np.ones((100, 8)))
 
 
 def test_trials_that_overlap_a_bad_span_are_left_out_aloud():
