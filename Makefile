@@ -2,7 +2,7 @@ PYTHON ?= python3
 EXTRAS ?= dev
 BIN := .venv/bin
 
-.PHONY: demo test test-unit lint docs bench
+.PHONY: demo test test-unit lint docs bench wine
 
 demo: .venv/installed
 	$(BIN)/rolandic demo $(ARGS)
@@ -26,6 +26,11 @@ docs: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python tools/bench $(ARGS)
+
+# Not part of CI. The script's first lines say what it needs.
+wine: .venv/installed
+	$(BIN)/python -m pip install --quiet uv
+	PATH="$(CURDIR)/$(BIN):$$PATH" tools/wine.sh $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

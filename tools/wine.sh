@@ -44,7 +44,7 @@ supply_process_prng() {
 for step; do
     case $step in
         install) install ;;
-        test) windows_python -m pytest -q -p no:cacheprovider tests/unit ;;
+        test) windows_python -m pytest -q -p no:cacheprovider ${TESTS:-tests/unit} ;;
         demo) windows_python -m rolandic demo --seconds 20 ;;
         *) echo "There is no step '$step'. Give install, test or demo." >&2; exit 2 ;;
     esac

@@ -159,6 +159,8 @@ def _refusing(path: str | Path, kind: str = "recording") -> Iterator[None]:
         cause = str(error)
     except (ValueError, OverflowError, EOFError, struct.error, zlib.error, gzip.BadGzipFile) as error:
         cause = f"it is not a sound {kind} file ({str(error)[:200]}). Copy or export it again."
+    except FileNotFoundError:
+        cause = "No such file or directory. Check the name."  # in the same words on Windows
     except OSError as error:
         cause = f"{error.strerror or error}. Check the name."
     except MemoryError:

@@ -113,7 +113,10 @@ class _StampLead:
     def add(self, times: Floats) -> None:
         self._waiting.append(times.copy())
         self._waiting_count += len(times)
-        if self._waiting_count <= self._longest_window and times.item(-1) - self._waiting[0].item(0) < self.WINDOW_SECONDS:
+        if (
+            self._waiting_count <= self._longest_window
+            and times.item(-1) - self._waiting[0].item(0) < self.WINDOW_SECONDS
+        ):
             return
         times = np.concatenate(self._waiting)
         while length := self._window_length(times):

@@ -16,11 +16,13 @@ from rolandic.recordings.recording import Marker, Recording
 from rolandic.recordings.xdf_writer import XdfWriter, write_recording
 
 RECORDER = """
-import itertools, resource, sys
+import itertools, sys
 from pathlib import Path
 import numpy as np
 from rolandic.recordings.xdf_writer import XdfWriter
-resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]),) * 2)
+if sys.argv[2:]:
+    import resource
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]),) * 2)
 writer = XdfWriter(Path(sys.argv[1]), ["C3", "C4"], 250)
 for first in itertools.count(0, 10):
     counts = np.arange(first, first + 10.0)
@@ -28,6 +30,7 @@ for first in itertools.count(0, 10):
     writer.add_marker("left|5", first / 250)
     print(first + 10, flush=True)
 """
+needs_a_size_limit = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot limit the size of a file")
 
 
 def assert_holds(path, samples, caplog):
@@ -43,12 +46,13 @@ def assert_holds(path, samples, caplog):
 
 def test_nothing_is_lost_to_kill_9(tmp_path, caplog):
     path = tmp_path / "a.xdf"
-    with subprocess.Popen([sys.executable, "-c", RECORDER, path, "100000000"], stdout=subprocess.PIPE) as recorder:
+    with subprocess.Popen([sys.executable, "-c", RECORDER, path], stdout=subprocess.PIPE) as recorder:
         written = wait_until(lambda: (count := int(recorder.stdout.readline())) > 1000 and count)
         recorder.kill()
     assert_holds(path, written, caplog)
 
 
+@needs_a_size_limit
 @pytest.mark.parametrize("room", [20_001, 20_130, 20_260])
 def test_a_full_disk_is_loud_and_leaves_a_whole_file(tmp_path, caplog, room):
     done = subprocess.run(
@@ -58,6 +62,7 @@ def test_a_full_disk_is_loud_and_leaves_a_whole_file(tmp_path, caplog, room):
     assert_holds(tmp_path / "a.xdf", int(done.stdout.split()[-1]), caplog)
 
 
+@needs_a_size_limit
 def test_a_disk_that_is_full_from_the_start_is_left_without_a_file(tmp_path):
     done = subprocess.run([sys.executable, "-c", RECORDER, tmp_path / "a.xdf", "100"], capture_output=True, text=True)
     assert "Cannot write" in done.stderr

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -55,6 +57,7 @@ def test_a_profile_with_or_without_daisy_that_does_not_fit_the_board_is_noticed(
     assert "no Daisy" in advice(EEG.T.reshape(-1, 16).T, 125.0)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps the timer in its registry")
 def test_a_slow_latency_timer_is_found_through_a_link(tmp_path, monkeypatch):
     monkeypatch.setattr(serial_ports, "USB_SERIAL", tmp_path)
     (tmp_path / "ttyUSB0").mkdir()
