@@ -51,6 +51,7 @@ nav:
       - The service: service.md
       - The dashboard: dashboard.md
       - Chairs and games: bridges.md
+      - Keys and gamepads: keys.md
       - Games and other programs: games.md
       - Safety: safety.md
   - Research:

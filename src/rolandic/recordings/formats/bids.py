@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from rolandic.channels.labels import label_key, short_list
 from rolandic.errors import RolandicError
 from rolandic.files.text import decode_text
 from rolandic.recordings.formats.sidecar_table import read_sidecar_table
-from rolandic.recordings.formats.text.cells import MISSING
+from rolandic.recordings.formats.text.cells import MISSING, number
 from rolandic.recordings.normalise import limits
 from rolandic.recordings.normalise.contents import Contents, RawChannel, Seam
 
@@ -62,9 +63,9 @@ def _described(channel: RawChannel, row: dict[str, str]) -> RawChannel:
     return replace(
         channel,
         label=channel.label or cells.get("name", ""),
-        kind=cells.get("type", channel.kind),
+        kind=_keyword(cells.get("type")) or channel.kind,
         unit=channel.unit or cells.get("units", ""),
-        is_bad=channel.is_bad or cells.get("status", "").casefold() == "bad",
+        is_bad=channel.is_bad or _keyword(cells.get("status")) == "bad",
     )
 
 
@@ -80,10 +81,18 @@ def apply_description(path: Path, contents: Contents) -> None:
     if rate and contents.rate and abs(rate / contents.rate - 1) > 0.01:
         contents.notes.append(f"{path.name} says {rate:g} Hz, but the file {contents.rate:g} Hz (--rate overrides).")
     contents.rate = contents.rate or rate
-    if fields.get("RecordingType") == "epoched" and epoch and contents.rate and contents.channels:
+    kind = _keyword(fields.get("RecordingType"))
+    if kind == "epoched" and not epoch:
+        contents.notes.append(f"{path.name} says that it is made of epochs, but gives no EpochLength to part them by.")
+    if kind == "epoched" and epoch and contents.rate and contents.channels:
         step = max(round(epoch * contents.rate), 1)
         contents.seams += map(Seam, range(step, len(contents.channels[0].values), step))
 
 
 def _positive(value: object) -> float | None:
-    return float(value) if isinstance(value, int | float) and 0 < value < 1e9 else None
+    found = number(str(value), ".")
+    return found if found and 0 < found < 1e9 else None
+
+
+def _keyword(value: object) -> str:
+    return unicodedata.normalize("NFKC", value).strip(" .").casefold() if isinstance(value, str) else ""

@@ -1,9 +1,11 @@
 """What the formats that MNE reads have in common."""
 
 import errno
+import logging
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,9 +20,21 @@ from rolandic.recordings.normalise.seams import biosemi_status
 from rolandic.recordings.recording import Marker
 
 
-def read_with_mne(opener: Callable[[], mne.io.BaseRaw]) -> Contents:
+@contextmanager
+def _caught_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """MNE warns only while it logs too, and its log goes to the standard output, where JSON may be due."""
+    log = logging.getLogger("mne")
+    log.addFilter(silence := logging.Filter("nothing"))
     try:
         with mne.use_log_level("warning"), warnings.catch_warnings(record=True, action="always") as caught:
+            yield caught
+    finally:
+        log.removeFilter(silence)
+
+
+def read_with_mne(opener: Callable[[], mne.io.BaseRaw]) -> Contents:
+    try:
+        with _caught_warnings() as caught:
             contents = contents_of(opener())
     except (RolandicError, MemoryError):
         raise

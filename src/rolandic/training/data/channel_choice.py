@@ -1,5 +1,6 @@
 """Which channels a model uses: those that carry a signal, and of them the ones that its recipe names."""
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 
@@ -17,6 +18,8 @@ from rolandic.channels.positions import position
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 from rolandic.recordings.recording import Recording
+
+log = logging.getLogger(__name__)
 
 Say = Callable[[str], None]
 FURTHEST_SUBSTITUTE = 0.5  # on the head map, where 10-20 neighbours are 0.4 apart
@@ -40,7 +43,7 @@ def live_channels(recordings: Sequence[Recording], say: Say) -> tuple[str, ...]:
                 say(f"Left out, not in {recording.name}: {short_list(absent, 64)}.")
                 kept = [label for label in kept if label not in absent]
         is_alike = recording.channels == layout
-        rows = match_channels(layout, kept, recording.channels, recording.name, keep_quiet if is_alike else say)
+        rows = match_channels(layout, kept, recording.channels, recording.name, keep_quiet if is_alike else log.warning)
         problems = {label: _problem(recording.signal[row], recording) for label, row in zip(kept, rows, strict=True)}
         for problem in sorted(set(problems.values()) - {""}):
             named = [label for label in kept if problems[label] == problem]

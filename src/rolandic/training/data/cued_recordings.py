@@ -1,6 +1,5 @@
 """Recordings with their trials and channels, checked to belong together."""
 
-import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,8 +23,6 @@ from rolandic.training.data.cues import (
     find_trials,
     list_trials,
 )
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +74,7 @@ def gather(recordings: Sequence[Recording], spec: CueSpec, say: Say, people: Seq
         raise RolandicError(
             f"people must name the person of each of the {len(recordings)} recordings, two or more in all."
         )
-    classes, trials = find_trials(recordings, spec, say)
+    classes, trials = find_trials(recordings, spec)
     for index in sorted(set(range(len(recordings))) - {trial.recording for trial in trials}):
         say(f"{recordings[index].name} has no cues of these classes, and adds nothing.")
     channels, codes = live_channels(recordings, say), _codes_of_classes(class_of_code(recordings, spec), classes)
@@ -97,7 +94,7 @@ def gather_for(model: Model, recordings: Sequence[Recording], spec: CueSpec, few
             f"The model knows {short_list(model.classes)}, but the cues are {found}. "
             f"Give each of its classes' markers with --classes. {describe_codes(recordings)}"
         )
-    trials = list_trials(recordings, spec, names, model.classes, log.warning)
+    trials = list_trials(recordings, spec, names, model.classes)
     check_counts([trial.label for trial in trials], model.classes, fewest_trials)
     if not trials:
         raise RolandicError("No cue lies within the recordings. Check them with `rolandic inspect`.")

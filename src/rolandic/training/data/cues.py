@@ -1,5 +1,6 @@
 """Which markers are which class, and the trials that they make."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,8 @@ from rolandic.decoding.parts import REST
 from rolandic.errors import RolandicError
 from rolandic.recordings.normalise.markers import normal_code
 from rolandic.recordings.recording import Marker, Recording, is_bad_span
-from rolandic.training.data.channel_choice import Say, keep_quiet
+
+log = logging.getLogger(__name__)
 
 FEWEST_TRIALS = 5  # of each class: one for each fold
 FEWEST_TOP_UP_TRIALS = 3
@@ -85,9 +87,7 @@ class Trial:
     label: int
 
 
-def find_trials(
-    recordings: Sequence[Recording], spec: CueSpec, say: Say = keep_quiet
-) -> tuple[tuple[str, ...], list[Trial]]:
+def find_trials(recordings: Sequence[Recording], spec: CueSpec) -> tuple[tuple[str, ...], list[Trial]]:
     """The classes, with rest last if there is any, and the trials in order."""
     names = class_of_code(recordings, spec)
     classes = tuple(sorted(dict.fromkeys(names.values()), key=lambda name: name == REST))
@@ -97,21 +97,21 @@ def find_trials(
             f"{short_list(classes) or 'none'}. "
             f"Name them as in --classes left=T1,right=T2 --rest T0. {describe_codes(recordings)}"
         )
-    trials = list_trials(recordings, spec, names, classes, say)
+    trials = list_trials(recordings, spec, names, classes)
     check_counts([trial.label for trial in trials], classes, FEWEST_TRIALS)
     return classes, trials
 
 
 def list_trials(
-    recordings: Sequence[Recording], spec: CueSpec, names: Mapping[str, str], classes: Sequence[str], say: Say
+    recordings: Sequence[Recording], spec: CueSpec, names: Mapping[str, str], classes: Sequence[str]
 ) -> list[Trial]:
-    """The trials of the markers whose codes are in `names`. `say` is told of each cue that makes none."""
+    """The trials of the markers whose codes are in `names`. Cues that make none are logged."""
     trials = []
     for index, recording in enumerate(recordings):
         cues = sorted({m for m in recording.markers if m.code in names}, key=lambda m: (m.onset, m.code))
         timed = _with_lengths(cues, spec, recording)
         if lost := len(cues) - len(timed):
-            say(f"Left out {lost} cue(s) of {recording.name} that the next cue or the recording's ends cut too short.")
+            log.warning("Left out %d cue(s) of %s that another cue or its ends cut too short.", lost, recording.name)
         own = []
         for cue in timed:
             pieces = int(-(-cue.duration // LONGEST_TRIAL)) if names[cue.code] == REST else 1
@@ -120,7 +120,7 @@ def list_trials(
         bad_spans = [marker for marker in recording.markers if is_bad_span(marker) and marker.code not in names]
         good = [trial for trial in own if not any(_overlaps(trial, span, recording.rate) for span in bad_spans)]
         if rejected := len(own) - len(good):
-            say(f"Left out {rejected} trial(s) of {recording.name} that overlap a span marked as bad.")
+            log.warning("Left out %d trial(s) of %s that overlap a span marked as bad.", rejected, recording.name)
         trials += good
     return trials
 

@@ -14,9 +14,13 @@ from rolandic.training.data.cues import CueSpec
 RUN = cued_recording(Traits(channels=("C3", "C4", "Cz")), trials=6)
 
 
-def gathered(*recordings):
-    said = []
-    return gather(recordings, CueSpec(), said.append), " ".join(said)
+@pytest.fixture
+def gathered(caplog):
+    def gathered(*recordings):
+        said = []
+        return gather(recordings, CueSpec(), said.append), " ".join(said + caplog.messages)
+
+    return gathered
 
 
 def test_numbers_serve_as_names_and_codes_and_the_model_loads(tmp_path):
@@ -44,7 +48,7 @@ def test_a_transposed_signal_is_named_as_such(calibration):
         rolandic.Decoder(calibration.model).push(np.ones((100, 8)))
 
 
-def test_trials_that_overlap_a_bad_span_are_left_out_aloud():
+def test_trials_that_overlap_a_bad_span_are_left_out_aloud(gathered):
     first, second, third = RUN.markers[:3]
     spans = (
         Marker(first.onset + 1, "BAD_blink"),
@@ -56,17 +60,17 @@ def test_trials_that_overlap_a_bad_span_are_left_out_aloud():
     assert "Left out 2 trial(s)" in said
 
 
-def test_a_cue_that_makes_no_trial_gets_a_note():
+def test_a_cue_that_makes_no_trial_gets_a_note(gathered):
     cued, said = gathered(replace(RUN, markers=(*RUN.markers, Marker(RUN.times[-1] - 0.2, "left", 5))))
     assert len(cued.trials) == len(RUN.markers) and "Left out 1 cue(s)" in said
 
 
-def test_a_channel_that_its_user_named_as_an_eye_lead_is_not_decoded():
+def test_a_channel_that_its_user_named_as_an_eye_lead_is_not_decoded(gathered):
     cued, said = gathered(replace(RUN, channels=("C3", "C4", "VEOG")))
     assert cued.channels == ("C3", "C4") and "VEOG" in said
 
 
-def test_runs_with_numbered_channels_in_another_order_or_with_none():
+def test_runs_with_numbered_channels_in_another_order_or_with_none(gathered):
     first = replace(RUN, channels=("EEG 1", "EEG 2", "EEG 3"))
     cued, said = gathered(first, replace(RUN, signal=RUN.signal[::-1], channels=first.channels[::-1]))
     assert (cued.rows(1, cued.channels), said) == ([2, 1, 0], "")
