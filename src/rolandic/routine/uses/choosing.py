@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple, get_args
 
 from rolandic.routine.stages import Routine
 from rolandic.routine.uses.chair import ChairUse, PageSeen
-from rolandic.routine.uses.gesture import HOLD_IN_A_GAME_SECONDS, HOLD_SECONDS, LongHold
-from rolandic.routine.uses.menu import Menu
+from rolandic.routine.uses.gesture import AT_REST, IN_A_GAME, LongHold
+from rolandic.routine.uses.menu import OPEN, UNLIKELY_OPENING, Menu
 from rolandic.routine.uses.preferences import Preferences
 from rolandic.training.evaluate.judgement import Judgement
 from rolandic.transport.messages import Message, QuestionStatus
@@ -46,7 +46,8 @@ class Uses:
         self.use: Use = "talk"
         self.menu = Menu()
         self.chair = ChairUse(routine.todays_entry)
-        self.hold = LongHold()
+        self._hold_at_rest = LongHold(AT_REST)
+        self._hold_in_a_game = LongHold(IN_A_GAME)
         self.speech = Speech()
         self.problem = ""
         self.page = PageSeen()
@@ -66,6 +67,10 @@ class Uses:
     def holder(self) -> Use:
         """The open menu is part of Talk, whichever use it has interrupted."""
         return "talk" if self.menu.is_open else self.use
+
+    @property
+    def hold(self) -> LongHold:
+        return self._hold_in_a_game if self.use in ("play", "keys") else self._hold_at_rest
 
     @property
     def game_by_questions(self) -> bool:
@@ -99,7 +104,7 @@ class Uses:
         self.use, self.problem = use, problem
         self._dismissed_question = self._seen_question
         self.chair.disconnect()
-        self.hold = LongHold(HOLD_IN_A_GAME_SECONDS if use in ("play", "keys") else HOLD_SECONDS)
+        self.hold.restart()
         self.end_questions()
 
     def end_questions(self) -> None:
@@ -130,6 +135,15 @@ class Uses:
         self._t, question = message.t, message.question
         if not self.page.is_there(now) and (self.menu.step != "closed" or self._carers_question):
             self.end_questions()  # nobody could see the prompts
+        if (
+            self.menu.step == "opening"
+            and question
+            and question.open
+            and question.beliefs.get(OPEN, 1) < UNLIKELY_OPENING
+        ):
+            self.hold.was_not_meant()
+            self.end_questions()
+            self._dismissed_question = question.id
         if not (self.listens_for_hold and self.page.is_there(now)) or self._t < self._quiet_until:
             self.hold.restart()
         elif self.hold.hear(message):
@@ -167,6 +181,8 @@ class Uses:
         if self._carers_question:
             self.end_questions()
             return
+        if self.menu.step == "opening" and question.answer != OPEN:
+            self.hold.was_not_meant()
         act = self.menu.answered(question.answer)
         self._dismissed_question = None if self.menu.is_open else question.id
         if self.menu.is_open and self.use == "chair":  # the menu never leads back to a chair

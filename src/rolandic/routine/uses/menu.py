@@ -18,7 +18,8 @@ RESUME, LEAVE = "Back to the game", "Leave the game"
 BACK, DONE, MORE, UNDO = "Go back", "That is all", "Something else", "That was a mistake"
 KEEP_CALLING = "Keep calling"
 # Shares of wrong answers to allow. Opening by mistake disturbs, and a call that ends by mistake may do harm.
-OPENING_ERROR, USUAL_ERROR, UNCALLING_ERROR = 0.01, 0.05, 0.002
+OPENING_ERROR, USUAL_ERROR, UNCALLING_ERROR = 0.005, 0.05, 0.002
+UNLIKELY_OPENING = 0.05  # the belief at which that question is withdrawn, long before it would give up by itself
 
 
 class Menu:

@@ -35,7 +35,7 @@ class Person:
     def spend(self, seconds, moving=0.05, **fields):
         for _ in range(round(16 * seconds)):
             self.t += 1 / 16
-            heard = message(t=self.t, command=None, probabilities={"left": moving, "rest": 1 - moving}, **fields)
+            heard = message(t=self.t, command=None, evidence={"left": moving, "rest": 1 - moving}, **fields)
             if self.page:
                 self.uses.page = PageSeen(self.t, **self.page)
             self.uses.step(heard, self.t)
@@ -80,15 +80,37 @@ def person():
 def test_only_a_long_hold_and_then_a_yes_opens_the_menu(person):
     for _ in range(10):
         person.spend(2, moving=0.99)
-        person.spend(3)
+        person.spend(5)
     person.spend(10, moving=0.99, state="artifact")
     assert person.uses.wanted_question() is None
-    person.spend(5.5, moving=0.9)
+    person.spend(7.5, moving=0.9)
     assert (person.uses.wanted_question().error, person.uses.menu.is_open) == (menu.OPENING_ERROR, False)
     person.answer(None)
     assert person.uses.menu.step == "closed"
     person.open_menu()
     assert person.uses.menu.step == "main"
+
+
+def test_a_restless_person_is_asked_less_and_less_and_a_weak_one_can_still_ask_later(person):
+    asked = 0
+    for _ in range(30):
+        person.spend(8, moving=0.7)
+        if person.uses.wanted_question():
+            asked += 1
+            person.answer(None)
+    assert 2 <= asked <= 4
+    person.spend(800)
+    person.spend(8, moving=0.55)
+    assert person.uses.wanted_question()
+
+
+def test_the_opening_question_is_withdrawn_once_it_is_unlikely(person):
+    person.spend(8, moving=0.9)
+    asked = person.ended(person.uses.wanted_question(), None)
+    for belief, step in ((0.2, "opening"), (0.01, "closed")):
+        person.spend(0.1, question=asked.model_copy(update={"open": True, "beliefs": {menu.OPEN: belief}}))
+        assert person.uses.menu.step == step
+    assert not person.uses.shows(asked)
 
 
 def test_a_need_is_spoken_and_a_wrong_one_is_taken_back(person):
