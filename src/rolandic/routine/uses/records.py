@@ -101,13 +101,17 @@ def recorded_days(person: Path) -> list[str]:
 
 
 def read_timeline(person: Path, day: str) -> list[Event]:
-    """The events of one of `recorded_days`. A line that a crash has torn is left out."""
-    path, events = person / FOLDER / f"{day}.jsonl", []
+    """The events of one of `recorded_days`. A line that cannot be read, as after a crash, becomes an event too."""
+    path = person / FOLDER / f"{day}.jsonl"
+    events: list[Event] = []
     try:
         lines = decode_text(path.read_bytes()).split("\n")
     except OSError as error:
         raise RolandicError(f"Cannot read {path}: {error.strerror}.") from error
-    for line in lines:
-        with contextlib.suppress(ValidationError):
-            events.append(Event.model_validate_json(line))
+    for number, line in enumerate(lines, start=1):
+        try:
+            events += [Event.model_validate_json(line)] if line.strip() else []
+        except ValidationError:
+            before = events[-1].time if events else datetime.datetime.min
+            events.append(Event(time=before, kind="use", text=f"Line {number} of {path.name} is damaged."))
     return events

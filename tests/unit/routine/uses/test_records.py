@@ -57,7 +57,8 @@ def test_the_first_timeline_opens_and_goes_on_after_a_torn_line(tmp_path, saved_
     (tmp_path / "use/2026-03-02.jsonl").write_bytes(saved_as(stored) + b'{"v":1,"time":"20')
     records.UseRecords(tmp_path, Preferences).add([Event(time=TIME, kind="help", text="Später\u2028!")], TIME.date())
     events = records.read_timeline(tmp_path, "2026-03-02")
-    assert (len(events), events[-1].text) == (stored.count(b"\n") + 1, "Später\u2028!")
+    assert (len(events), events[-1].text) == (stored.count(b"\n") + 2, "Später\u2028!")
+    assert events[-2].text == f"Line {len(events) - 1} of 2026-03-02.jsonl is damaged."
     assert {event.kind for event in events} == {"use", "signal", "command", "question", "chair", "help"}
 
 
