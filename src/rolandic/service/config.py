@@ -11,8 +11,6 @@ from rolandic.sources.choice import SourceSpec
 from rolandic.transport.messages import DEFAULT_ADDRESS, DEFAULT_TTL_MS
 
 _PATHS = ("model", "keys", "record")
-# The WebSocket and OSC follow ZeroMQ by this much, so that their readers do not compete with a chair's for a core.
-OUTPUT_DELAY_SECONDS = 0.003
 
 
 class Config(Settings):

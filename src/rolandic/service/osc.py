@@ -3,14 +3,11 @@
 import contextlib
 import logging
 import re
-import threading
-import time
 from collections.abc import Sequence
 
 from pythonosc.udp_client import SimpleUDPClient
 
 from rolandic.errors import RolandicError
-from rolandic.service.config import OUTPUT_DELAY_SECONDS
 from rolandic.transport.messages import Message
 from rolandic.transport.sockets import host_and_port, is_loopback
 
@@ -34,42 +31,19 @@ def osc_values(message: Message, classes: Sequence[str]) -> list[tuple[str, str 
     ]
 
 
-class OscOutput:
-    """Sends the newest message from a thread of its own, so that no receiver can hold up the service."""
+class OscSender:
+    """Sends a message to each of `targets`, which are HOST:PORT."""
 
     def __init__(self, targets: Sequence[str], classes: Sequence[str], insecure: bool) -> None:
         self._clients = [_client_for(target, insecure) for target in targets]
         self._classes = classes
-        self._changed = threading.Condition()
-        self._newest: str | None = None
-        self._closed = False
 
-    def offer(self, text: str) -> None:
-        with self._changed:
-            self._newest = text
-            self._changed.notify()
-
-    def run(self) -> None:
-        """Send until `close`, and then the last message."""
-        while True:
-            with self._changed:
-                self._changed.wait_for(lambda: self._newest or self._closed)
-            time.sleep(OUTPUT_DELAY_SECONDS)
-            with self._changed:
-                text = self._newest
-                self._newest = None
-            if text is None:
-                return
-            values = osc_values(Message.model_validate_json(text), self._classes)
-            for client in self._clients:
-                with contextlib.suppress(OSError):  # UDP: a receiver may come and go
-                    for address, value in values:
-                        client.send_message(address, value)
-
-    def close(self) -> None:
-        with self._changed:
-            self._closed = True
-            self._changed.notify()
+    def send(self, text: str, _time: float) -> None:
+        values = osc_values(Message.model_validate_json(text), self._classes)
+        for client in self._clients:
+            with contextlib.suppress(OSError):  # UDP: a receiver may come and go
+                for address, value in values:
+                    client.send_message(address, value)
 
 
 def _client_for(target: str, insecure: bool) -> SimpleUDPClient:

@@ -15,17 +15,18 @@ from rolandic.decoding.online.decoder import Decoder
 from rolandic.errors import RolandicError
 from rolandic.service.acquisition import Acquisition
 from rolandic.service.config import Config
+from rolandic.service.delayed import DelayedOutput
 from rolandic.service.endpoints import Endpoints, wait_for_request
 from rolandic.service.gate import Gate, Sink
 from rolandic.service.log import RateLimitedLog
-from rolandic.service.osc import OscOutput
+from rolandic.service.osc import OscSender
 from rolandic.service.publisher import Publisher
 from rolandic.service.questions import Questions
 from rolandic.service.recorder import OneFile, RecordingFiles, ServiceRecorder
 from rolandic.service.websocket import WebSocketOutput, checked_origins, listen_for_websockets
 from rolandic.service.worker import Worker
 from rolandic.sources.lsl_markers import MarkerOutlet
-from rolandic.sources.source import Source
+from rolandic.sources.source import Source, lsl_clock
 from rolandic.transport.frames import Trace
 from rolandic.transport.requests import Request, parse_request
 
@@ -33,11 +34,12 @@ log = logging.getLogger(__name__)
 
 _TRACE_MS, _IDLE_MS = 100, 250
 _JOIN_SECONDS = 3.0
+_LSL_BACKLOG = 1000
 
 
 def check_outputs(config: Config) -> None:
     """Raise what a service would about its WebSocket and OSC, without starting one."""
-    OscOutput(config.osc, (), config.insecure)
+    OscSender(config.osc, (), config.insecure)
     checked_origins(config.websocket_origins)
     if config.websocket is not None:
         listen_for_websockets(config).close()
@@ -70,12 +72,12 @@ class Service:
             sinks, config.watchdog_ms, config.ttl_ms, threshold, config.paused, delay=model.validation.get("delay")
         )
         self.questions = Questions(model, self._publisher)
-        outlet = MarkerOutlet(config.lsl_out, config.source.network, "Decisions") if config.lsl_out else None
-        self._outputs: list[OscOutput | WebSocketOutput] = []
+        self._outputs: list[DelayedOutput | WebSocketOutput] = []
         self._endpoints: list[Endpoints] = []
+        self._outlet: MarkerOutlet | None = None
         self._bind(inner)
         self.programs = Gate([self._endpoints[0].publish])
-        self.games = Gate([*(output.offer for output in self._outputs), *([outlet.push] if outlet else [])])
+        self.games = Gate([output.offer for output in self._outputs])
         sinks += [*(endpoints.publish for endpoints in self._endpoints[1:]), self.programs]
         sinks += [self._recorder.add_message] if self._recorder else []
         sinks += [self.games]
@@ -97,9 +99,7 @@ class Service:
         for output in self._outputs:
             self._start("output", output.run)
             if isinstance(output, WebSocketOutput):
-                log.info(
-                    "The WebSocket is at ws://127.0.0.1:%d, and the game at http://127.0.0.1:%d/.", *[output.port] * 2
-                )
+                log.info("The WebSocket is on port %d. Its game is at http://127.0.0.1:%d/.", output.port, output.port)
         self._start("watchdog", self._publisher.watch)
         self._start("worker", self._work)
         if recorder := self._recorder:
@@ -119,6 +119,10 @@ class Service:
             deadline = time.monotonic() + _JOIN_SECONDS
             for thread in self._threads:
                 thread.join(max(deadline - time.monotonic(), 0))
+            # The routine runs one service after another.
+            if self._outlet:
+                self._outlet.close()
+            gc.unfreeze()
         if self._failure:
             raise self._failure
         state_log.write()
@@ -193,7 +197,11 @@ class Service:
         config = self._config
         with contextlib.ExitStack() as undo:
             if config.osc:
-                self._outputs.append(OscOutput(config.osc, self._model.classes, config.insecure))
+                sender = OscSender(config.osc, self._model.classes, config.insecure)
+                self._outputs.append(DelayedOutput(sender.send, backlog=1))
+            if config.lsl_out:  # which may be recorded, and so gets every message, with its time
+                self._outlet = MarkerOutlet(config.lsl_out, config.source.network, "Decisions")
+                self._outputs.append(DelayedOutput(self._outlet.push, _LSL_BACKLOG, lsl_clock))
             if config.websocket is not None:
                 self._outputs.append(websocket := WebSocketOutput(config, self.questions, self._why_games_wait))
                 undo.callback(websocket.release)

@@ -21,7 +21,8 @@ from websockets.http11 import Request, Response
 
 from rolandic.errors import RolandicError
 from rolandic.files.media_types import MEDIA_TYPES
-from rolandic.service.config import OUTPUT_DELAY_SECONDS, Config
+from rolandic.service.config import Config
+from rolandic.service.delayed import OUTPUT_DELAY_SECONDS
 from rolandic.service.questions import Questions
 from rolandic.transport.messages import Message
 from rolandic.transport.requests import LARGEST_QUESTION, parse_request

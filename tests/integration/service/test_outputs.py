@@ -205,8 +205,9 @@ def test_the_rivers_rules(page, served):
         return river;
       };
       const rivers = Array.from({ length: 64 }, (_, route) => sail(route)).sort((a, b) => b.haul.score - a.haul.score);
-      return [score("star", "water", "pearl", "star"), score("star", "heart", "star"), score("star", "star", "rock", "star"),
-        score("rock"), rivers[0].best - rivers[0].haul.score, rivers[0].stars, rivers[63].stars];
+      return [score("star", "water", "pearl", "star"), score("star", "heart", "star"),
+        score("star", "star", "rock", "star"), score("rock"),
+        rivers[0].best - rivers[0].haul.score, rivers[0].stars, rivers[63].stars];
     }""")
     assert scores == [6, 3, 2, 0, 0, 3, 0]
 
