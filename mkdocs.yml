@@ -50,7 +50,9 @@ nav:
       - Calibration: calibration.md
       - The service: service.md
       - The dashboard: dashboard.md
-      - Chairs and games: bridges.md
+      - The wheelchair: bridges.md
+      - Driving modes: driving.md
+      - Building a receiver: receiver.md
       - Keys and gamepads: keys.md
       - Games and other programs: games.md
       - Safety: safety.md
@@ -65,5 +67,6 @@ nav:
       - Commands: commands.md
       - Python API: api.md
       - Client and message: client.md
+      - The chair's protocol: chair-protocol.md
       - What stays compatible: interfaces.md
       - Glossary: glossary.md
