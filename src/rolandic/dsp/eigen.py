@@ -9,7 +9,7 @@ _MAX_SWEEPS = 60  # for one eigenvalue, which usually takes two
 
 
 @inner
-def _tridiagonalise(matrix: Floats, diagonal: Floats, off_diagonal: Floats) -> Floats:
+def tridiagonalise(matrix: Floats, diagonal: Floats, off_diagonal: Floats) -> Floats:
     """Householder reduction that overwrites `matrix`. Returns the rotation Q, for which Q A Qᵀ is tridiagonal."""
     size = len(matrix)
     rotation, image, scales = np.zeros((size, size)), np.empty(size), np.zeros(size)
@@ -85,7 +85,15 @@ def eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
     """Eigenvalues in no order, and the eigenvectors as rows. Overwrites `matrix`."""
     size = len(matrix)
     diagonal, off_diagonal = np.empty(size), np.empty(size)
-    vectors = _tridiagonalise(matrix, diagonal, off_diagonal)
+    vectors = tridiagonalise(matrix, diagonal, off_diagonal)
+    diagonalise(diagonal, off_diagonal, vectors)
+    return diagonal, vectors
+
+
+@inner
+def diagonalise(diagonal: Floats, off_diagonal: Floats, vectors: Floats) -> None:
+    """Turn a tridiagonal matrix's diagonal into its eigenvalues, and rotate the rows of `vectors` along."""
+    size = len(diagonal)
     for first in range(size):
         for _ in range(_MAX_SWEEPS):
             last = first
@@ -94,7 +102,6 @@ def eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
             if last == first:
                 break
             _ql_step(diagonal, off_diagonal, vectors, first, last)
-    return diagonal, vectors
 
 
 @kernel

@@ -14,10 +14,43 @@ def wrapped_count(taps: int, level: int) -> int:
 
 
 @inner
-def _add_delayed(detail: Floats, smooth: Floats, source: Floats, high: float, low: float) -> None:
-    for index in range(len(source)):
-        detail[index] += high * source[index]
-        smooth[index] += low * source[index]
+def _filter_circularly(source: Floats, taps: Floats, gap: int, wrapped: Floats, out: Floats) -> None:
+    """Filter one row with taps that lie `gap` samples apart. Four are taken at a time, to keep sums in registers."""
+    samples, reach = len(source), (len(taps) - 1) * gap
+    for index in range(reach):
+        wrapped[index] = source[samples - reach + index if reach <= samples else (index - reach) % samples]
+    for index in range(samples):
+        wrapped[reach + index] = source[index]
+        out[index] = 0.0
+    for tap in range(0, len(taps), 4):
+        far = min(tap + 2, len(taps) - 2)
+        used = 1.0 if far > tap else 0.0
+        a, b = wrapped[reach - tap * gap :], wrapped[reach - (tap + 1) * gap :]
+        c, d = wrapped[reach - far * gap :], wrapped[reach - (far + 1) * gap :]
+        first, second, third, fourth = taps[tap], taps[tap + 1], used * taps[far], used * taps[far + 1]
+        for index in range(samples):
+            out[index] += first * a[index] + second * b[index] + third * c[index] + fourth * d[index]
+
+
+@inner
+def _pyramid(window: Floats, scaling: Floats, first: int, last: int, with_smooth: bool) -> Floats:
+    """The details of levels `first` to `last`, and then the smooth if it is wanted."""
+    channels, samples = window.shape
+    low, high = np.empty(len(scaling)), np.empty(len(scaling))
+    for tap in range(len(scaling)):
+        low[tap] = scaling[tap] / np.sqrt(2.0)
+        high[tap] = scaling[-1 - tap] * (1 - 2 * (tap % 2)) / np.sqrt(2.0)
+    out = np.empty((last - first + 2, channels, samples))
+    wrapped = np.empty(samples + (len(scaling) << last))
+    for channel in range(channels):
+        source, smooth = window[channel], out[-1, channel]
+        for level in range(1, last + 1):
+            if level >= first:
+                _filter_circularly(source, high, 1 << (level - 1), wrapped, out[level - first, channel])
+            if level < last or with_smooth:
+                _filter_circularly(source, low, 1 << (level - 1), wrapped, smooth)
+                source = smooth
+    return out
 
 
 @kernel
@@ -26,33 +59,14 @@ def modwt(window: Floats, scaling: Floats, levels: int) -> Floats:
 
     `scaling` is an orthogonal wavelet's low-pass filter, with unit energy.
     """
-    channels, samples = window.shape
-    low, high = np.empty(len(scaling)), np.empty(len(scaling))
-    for tap in range(len(scaling)):
-        low[tap], high[tap] = scaling[tap] / np.sqrt(2.0), scaling[-1 - tap] * (1 - 2 * (tap % 2)) / np.sqrt(2.0)
-    out = np.zeros((levels + 1, channels, samples))
-    smooth, coarser = np.empty(samples), np.empty(samples)
-    for channel in range(channels):
-        for index in range(samples):
-            smooth[index] = window[channel, index]
-        for level in range(levels):
-            detail = out[level, channel]
-            coarser[:] = 0.0
-            for tap in range(len(low)):
-                delay = (tap << level) % samples
-                _add_delayed(detail[delay:], coarser[delay:], smooth[: samples - delay], high[tap], low[tap])
-                _add_delayed(detail[:delay], coarser[:delay], smooth[samples - delay :], high[tap], low[tap])
-            smooth, coarser = coarser, smooth
-        for index in range(samples):
-            out[levels, channel, index] = smooth[index]
-    return out
+    return _pyramid(np.ascontiguousarray(window), scaling, 1, levels, True)
 
 
 @kernel
 def modwt_covariances(window: Floats, scaling: Floats, first: int, last: int) -> Floats:
     """The covariance of the details at each level from `first` to `last`, counted from 1."""
-    details = modwt(window, scaling, last)
+    details = _pyramid(window, scaling, first, last, False)
     out = np.empty((last - first + 1, len(window), len(window)))
-    for level in range(first, last + 1):
-        mean_products(details[level - 1], out[level - first])
+    for level in range(len(out)):
+        mean_products(details[level], out[level])
     return out

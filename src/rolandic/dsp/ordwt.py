@@ -9,7 +9,6 @@ import numpy as np
 
 from rolandic.dsp.arrays import Floats
 from rolandic.dsp.jit import inner, kernel
-from rolandic.dsp.products import row_products
 
 
 def band_gains(omega: Floats, p: int, q: int, s: int, levels: int) -> Floats:
@@ -48,10 +47,7 @@ def _spectrum(window: Floats, basis: Floats, low: int, high: int) -> tuple[Float
             odd[channel, index] = window[channel, index] - window[channel, samples - index]
         if samples % 2 == 0:
             even[channel, samples // 2] = window[channel, samples // 2]
-    cosines, sines = np.empty((high - low, channels)), np.empty((high - low, channels))
-    row_products(basis[0, low:high], even, 1.0, cosines)
-    row_products(basis[1, low:high], odd, 1.0, sines)
-    return cosines, sines
+    return basis[0, low:high] @ even.T, basis[1, low:high] @ odd.T
 
 
 @inner

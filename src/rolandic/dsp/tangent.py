@@ -5,6 +5,7 @@ import numpy as np
 from rolandic.dsp.arrays import Floats
 from rolandic.dsp.eigen import compose, eigenpairs
 from rolandic.dsp.jit import kernel
+from rolandic.dsp.logarithm import logarithm
 
 _TINY = 1e-12
 
@@ -29,14 +30,11 @@ def write_tangent(covariances: Floats, whiteners: Floats, out: Floats, total: Fl
     count, size, _ = covariances.shape
     position = 0
     for index in range(count):
-        values, vectors = eigenpairs(whiteners[index] @ covariances[index] @ whiteners[index])
+        tangent = logarithm(whiteners[index] @ covariances[index] @ whiteners[index])
         for row in range(size):
-            values[row] = np.log(max(values[row], _TINY))
-        logarithm = compose(values, vectors)
-        for row in range(size):
-            out[position] = logarithm[row, row]
+            out[position] = tangent[row, row]
             for column in range(row + 1, size):
-                out[position + column - row] = np.sqrt(2.0) * logarithm[row, column]
+                out[position + column - row] = np.sqrt(2.0) * tangent[row, column]
             position += size - row
     for index in range(len(out)):
         total[index] += weight * out[index]

@@ -24,6 +24,7 @@ _RISE_MARGIN = 1.3  # a rise must be larger, and more alike in the bands, since 
 _MEASURING_HOPS = round(2.5 * DECISIONS_PER_SECOND)
 _SMALL_SHIFT = 0.45  # less than this is within what 2.5 s can measure
 _DAYS_DIFFER = 1.6  # a session that starts further than this from the calibration's level has another gain
+_AFTER_FALSE_ALARM = 1.5  # times the noise's power, so that a restless person is not interrupted again and again
 _FALSE_ALARM = 0.6  # of the limit: a suspicion that falls below this is dropped
 
 
@@ -98,7 +99,9 @@ class LevelGuard:
         self._hops += 1
         shift = _largest_shift(power, self._usual, self._recent, self._noise, self._hops, self.reason is None)
         if shift < (_FALSE_ALARM if self.reason else 1):
-            self._measured, self.reason = [], None
+            if self.reason:
+                np.minimum(_AFTER_FALSE_ALARM * self._noise, (_MOST_LIMIT / _NOISE_MARGIN) ** 2, out=self._noise)
+                self._measured, self.reason = [], None
             return False
         self.reason = self.reason or self._describe()
         self._measured.append(power.copy())

@@ -20,7 +20,8 @@ DISTINCT, ALIKE, NOTHING = [[2, 0], [0, 2], [0, 0]], [[1.5, 1.5], [1.5, 1.5], [0
 def model_of(calibration):
     def build(means, classes=("left", "right", "rest")):
         responses = ClassResponses.of(np.array(means, float), np.eye(len(means) - 1), np.full(len(means), 30.0))
-        return replace(calibration.model, classes=classes, responses=responses)
+        without_drift = calibration.model.thresholds.model_copy(update={"lead": None})
+        return replace(calibration.model, classes=classes, responses=responses, thresholds=without_drift)
 
     return build
 
