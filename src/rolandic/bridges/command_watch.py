@@ -16,16 +16,22 @@ PAUSE_SECONDS = 1.0  # after which those times start again
 class _Stretch:
     """How long something has gone on without a pause."""
 
-    def __init__(self) -> None:
+    def __init__(self, longest_seconds: float) -> None:
         self.absent_for = math.inf
+        self._longest_seconds = longest_seconds
         self._began = math.inf
+        self._seconds = 0.0
 
-    def go_on(self, now: float) -> float:
-        """Note that it is there now, and return its length in seconds."""
+    @property
+    def too_long(self) -> bool:
+        return self._seconds > self._longest_seconds and self.absent_for < PAUSE_SECONDS
+
+    def go_on(self, clock: float) -> None:
+        """Note that it is there at this time."""
         if self.absent_for >= PAUSE_SECONDS:
-            self._began = now
+            self._began = clock
         self.absent_for = 0.0
-        return now - self._began
+        self._seconds = clock - self._began
 
 
 class CommandWatch:
@@ -37,28 +43,33 @@ class CommandWatch:
     ----------
     count : int
         Commands that began after real rest.
-    endless : bool
-        Commands have gone on for too long, and there has been no pause since.
     confirmed : bool
         The newest message holds a command that has lasted, or that is the second of a pair.
     """
 
     def __init__(self, pair_seconds: float) -> None:
         self.count = 0
-        self.endless = False
         self.confirmed = False
         self._pair_seconds = pair_seconds
-        self._any_class = _Stretch()
-        self._classes: defaultdict[str, _Stretch] = defaultdict(_Stretch)
+        self._any_class = _Stretch(LONGEST_UNRESTED_SECONDS)
+        self._classes: defaultdict[str, _Stretch] = defaultdict(lambda: _Stretch(LONGEST_COMMAND_SECONDS))
+        self._moving_clock = 0.0  # seconds in the states in which a chair may move
         self._held = 0.0
         self._paired = False
         self._rebuilt_at = -math.inf
         self._commanded_at = -math.inf
 
+    @property
+    def endless(self) -> bool:
+        """Whether a command has gone on for too long, and has not paused since."""
+        return any(stretch.too_long for stretch in (self._any_class, *self._classes.values()))
+
     def step(self, message: Message | None, now: float, seconds: float) -> None:
         self.confirmed = False
         if message is None or message.state == "no_signal":
             return
+        if message.state in ("ok", "artifact"):
+            self._moving_clock += seconds
         if message.state != "ok":
             self._rebuilt_at = now + REBUILDING_SECONDS
         elif message.command or now >= self._rebuilt_at:
@@ -68,7 +79,6 @@ class CommandWatch:
                 self._note_command(message.command, now, seconds)
             else:
                 self._any_class.absent_for += seconds
-                self.endless &= self._any_class.absent_for < PAUSE_SECONDS
 
     def _note_command(self, name: str, now: float, seconds: float) -> None:
         if self._any_class.absent_for >= SEPARATE_SECONDS:
@@ -77,6 +87,6 @@ class CommandWatch:
             self._paired = now - self._commanded_at < self._pair_seconds
         self._held += seconds
         self._commanded_at = now
-        self.endless |= self._classes[name].go_on(now) > LONGEST_COMMAND_SECONDS
-        self.endless |= self._any_class.go_on(now) > LONGEST_UNRESTED_SECONDS
+        self._classes[name].go_on(self._moving_clock)
+        self._any_class.go_on(self._moving_clock)
         self.confirmed = not self.endless and (self._paired or self._held > CONFIRMING_SECONDS)

@@ -69,6 +69,13 @@ def test_a_command_that_never_pauses_stops_moving_the_chair(drive, cycle, limit)
     assert play(ride, (2, None), (1, "feet"))[1] > 0
 
 
+def test_time_without_a_signal_does_not_make_a_command_endless():
+    ride = Ride("cruise")
+    play(ride, (3, "feet"), (20, {"state": "bad_signal"}), (0.5, None))
+    ride.pilot.arm()
+    assert ride.go(2, "feet")[1] > 0
+
+
 @pytest.mark.parametrize("drive", MODES)
 def test_a_chair_without_confirmed_commands_warns_and_parks(drive):
     ride = Ride(drive)
