@@ -42,11 +42,11 @@ def test_brainvisions_new_segment_lasts_as_its_dates_say(tmp_path, dates, pause)
     path = files.write_with_mne(tmp_path / "a.vhdr")
     head = path.with_suffix(".vmrk").read_text("utf-8").partition("Mk1=")[0]
     marks = [f"New Segment,,1,1,0{dates[0]}", "Bad Interval,Blink,300,50,0", f"New Segment,,751,1,0{dates[1]}"]
-    marks += ["Stimulus,S  2,751,1,0", "Stimulus,S  3,9000,1,0"]
+    marks += ["Stimulus,S  2,751,1,0", "Comment,左 5%41,751,1,0", "Stimulus,S  3,9000,1,0"]
     path.with_suffix(".vmrk").write_text(head + "".join(f"Mk{n}={m}\n" for n, m in enumerate(marks, 1)), "utf-8")
     recording = read_recording(path)
     np.testing.assert_allclose(recording.times, TIMES + pause * (TIMES >= 3))
-    assert cues(recording) == [(1.196, "Bad Interval", 0.2), (3 + pause, "2", 0)]
+    assert cues(recording) == [(1.196, "Bad Interval", 0.2), (3 + pause, "2", 0), (3 + pause, "左 5%41", 0)]
     assert "Left out 1 marker(s) that lie outside" in " ".join(recording.notes)
 
 

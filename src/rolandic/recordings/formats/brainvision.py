@@ -1,11 +1,13 @@
 """BrainVision's .vhdr with its .eeg and .vmrk, through MNE."""
 
 import re
+import string
 import tempfile
 from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
+from urllib.parse import quote, unquote
 
 import mne
 
@@ -17,6 +19,7 @@ from rolandic.recordings.normalise.contents import Contents, Seam
 from rolandic.recordings.options import ReadOptions
 
 _MAX_BYTES = 100_000_000
+_PLAIN_ASCII = string.printable.replace("%", "")
 # Type, description, position, length, channel and date.
 _NEW_SEGMENT = re.compile(r"^\s*Mk\d+ *= *New Segment *,[^,\n]*, *(\d+)(?:,[^,\n]*,[^,\n]*, *(\d{20}))?", re.I | re.M)
 
@@ -34,14 +37,15 @@ def read(path: Path, options: ReadOptions) -> Contents:
         marker_text = ""
         if markers := _part(header, text, "MarkerFile", ".vmrk"):
             marker_text = _as_utf8(markers, notes)
-            clean_markers.write_text(marker_text, "utf-8")
+            # MNE also opens this one in the system's encoding, which on Windows may fail on UTF-8.
+            clean_markers.write_text(quote(marker_text, safe=_PLAIN_ASCII), "ascii")
             text = _with_value(text, "MarkerFile", clean_markers.name)
         if data := _part(header, text, "DataFile", ".eeg"):
             text = _with_value(text, "DataFile", str(data.absolute()))
         clean_header.write_text(text, "utf-8")
         contents = read_with_mne(lambda: mne.io.read_raw_brainvision(clean_header))
     contents.markers = [
-        replace(marker, code=_code(marker.code))
+        replace(marker, code=_code(unquote(marker.code)))
         for marker in contents.markers
         if not marker.code.startswith("New Segment/")
     ]
