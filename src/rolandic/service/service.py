@@ -135,6 +135,11 @@ class Service:
     def recording_error(self) -> str | None:
         return self._recorder.error if self._recorder else None
 
+    @property
+    def games_question(self) -> str | None:
+        """The id of the latest question that came over the WebSocket."""
+        return next((output.latest_question for output in self._outputs if isinstance(output, WebSocketOutput)), None)
+
     def set_paused(self, paused: bool) -> None:
         self._publisher.set_paused(paused)
 

@@ -56,6 +56,7 @@ class WebSocketOutput:
             log.warning("Anyone who can reach %s can read commands and ask questions.", config.websocket)
         self._questions = questions
         self._refusal = refusal
+        self.latest_question: str | None = None  # the id of the last that any reader asked
         self._ttl_seconds = config.ttl_ms / 1000
         self._loop = asyncio.new_event_loop()
         self._closing = asyncio.Event()
@@ -170,6 +171,7 @@ class WebSocketOutput:
                     raise RolandicError(refusal)
                 question = self._questions.open(request)
                 asked[:] = [question.id]
+                self.latest_question = question.id
                 return {"ok": True, "question": question.model_dump()}
             if request.action != "cancel":
                 raise RolandicError('The WebSocket takes only "ask" and "cancel".')

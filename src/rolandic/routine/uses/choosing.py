@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, get_args
 
 from rolandic.routine.stages import Routine
 from rolandic.routine.uses.chair import ChairUse, PageSeen
-from rolandic.routine.uses.gesture import AT_REST, IN_A_GAME, LongHold
+from rolandic.routine.uses.gesture import AT_REST, IN_USE, LongHold
 from rolandic.routine.uses.menu import OPEN, UNLIKELY_OPENING, Menu
 from rolandic.routine.uses.preferences import Preferences
 from rolandic.training.evaluate.judgement import Judgement
@@ -47,10 +47,11 @@ class Uses:
         self.menu = Menu()
         self.chair = ChairUse(routine.todays_entry)
         self._hold_at_rest = LongHold(AT_REST)
-        self._hold_in_a_game = LongHold(IN_A_GAME)
+        self._hold_in_use = LongHold(IN_USE)
         self.speech = Speech()
         self.problem = ""
         self.page = PageSeen()
+        self.games_question: str | None = None  # the id of the latest that came over the WebSocket
         self.changes = 0  # rises when whatever question is open must end
         self._carers_question: Ask | None = None
         self._rider_was_calling = False
@@ -70,7 +71,7 @@ class Uses:
 
     @property
     def hold(self) -> LongHold:
-        return self._hold_in_a_game if self.use in ("play", "keys") else self._hold_at_rest
+        return self._hold_at_rest if self.use == "talk" else self._hold_in_use
 
     @property
     def game_by_questions(self) -> bool:
@@ -135,12 +136,8 @@ class Uses:
         self._t, question = message.t, message.question
         if not self.page.is_there(now) and (self.menu.step != "closed" or self._carers_question):
             self.end_questions()  # nobody could see the prompts
-        if (
-            self.menu.step == "opening"
-            and question
-            and question.open
-            and question.beliefs.get(OPEN, 1) < UNLIKELY_OPENING
-        ):
+        opening = self.menu.step == "opening"
+        if opening and question and question.open and question.beliefs.get(OPEN, 1) < UNLIKELY_OPENING:
             self.hold.was_not_meant()
             self.end_questions()
             self._dismissed_question = question.id
@@ -151,12 +148,12 @@ class Uses:
         if question and not question.open and question.id != self._seen_question:
             self._seen_question = question.id
             # A game that asks without a break leaves no time for a hold, so not answering it leads to the menu.
-            if self.use == "play" and self.listens_for_hold and question.outcome == "unanswered":
+            if self._is_the_games(question) and self.listens_for_hold and question.outcome == "unanswered":
                 self.menu.step, self._quiet_until = "opening", self._t
 
     def shows(self, question: QuestionStatus) -> bool:
         """Whether the person's view shows it. The game shows its own, and what was said fills the view instead."""
-        if self.holder == "play" and self.menu.step == "closed":
+        if self._is_the_games(question):
             return False
         lingers = self.holder == "talk" and self.menu.step != "said" and question.id != self._dismissed_question
         return question.open or lingers
@@ -198,6 +195,9 @@ class Uses:
                 self._routine.calling_for_help = act == "call"
             case "play" | "rest":
                 self.choose("play" if act == "play" else "talk")
+
+    def _is_the_games(self, question: QuestionStatus) -> bool:
+        return self.use == "play" and question.id == self.games_question
 
     def _say(self, text: str) -> None:
         self.speech = Speech(self.speech.number + 1, text)

@@ -15,7 +15,7 @@ class Hold(NamedTuple):
 
 
 AT_REST = Hold(7.0, 0.5)  # low enough for people who get no commands
-IN_A_GAME = Hold(10.0, 0.8)  # longer than the commands of a game, which it interrupts
+IN_USE = Hold(10.0, 0.8)  # longer than commands, and rarely by mistake, since it interrupts a game or a parked chair
 HIGHEST_LEVEL = 0.9
 LEVEL_STEP = 0.1  # up after each hold that was not meant, and down again in every STEP_SECONDS
 STEP_SECONDS = 240.0

@@ -94,6 +94,7 @@ class UseSession:
         self._message = message = self._client.receive(timeout)
         now = time.monotonic()
         uses.page = page
+        uses.games_question = self.service.games_question
         self._follow_question()
         uses.step(message, now)
         uses.chair.step(message, self._chair_reader.latest() if self._bridge_use == "chair" else None, page, now)

@@ -78,7 +78,7 @@ export class QuestionView {
     this.#wasOpen = false;
     setText(this.title, question.text || "Choose one");
     const count = question.options.length;
-    const columns = count <= 3 ? count : count === 4 ? 2 : Math.ceil(Math.sqrt(count));
+    const columns = count <= 3 ? count : count === 4 ? 2 : Math.ceil(Math.sqrt(count > 12 ? 2 * count : count));
     this.list.style.setProperty("--columns", columns);
     this.list.style.setProperty("--rows", Math.ceil(count / columns));
     this.title.style.setProperty("--shrink", Math.min(1, (TITLE_LETTERS / Math.max(question.text.length, 1)) ** 0.4));

@@ -54,6 +54,7 @@ export class UsePage {
     this.#whenChanged("offers", [use.offers, use.current], () => this.#showOffers(use));
     for (const panel of document.querySelectorAll("[data-use]")) panel.hidden = panel.dataset.use !== use.current;
     byId("stop").hidden = !this.isLive;
+    this.#whenChanged("live", this.isLive, () => this.isLive && byId("stop").scrollIntoView({ block: "nearest" }));
     setText(byId("stop-key"), use.holder === "keys" ? "Esc" : "Space");
     byId("resume").hidden = !use.paused;
     setText(byId("use-problem"), use.problem);

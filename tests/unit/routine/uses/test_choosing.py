@@ -153,7 +153,12 @@ def test_the_menu_takes_the_input_from_a_game_and_gives_it_back_or_leaves(person
 
 def test_not_answering_a_games_question_leads_to_the_menu(person):
     person.uses.choose("play")
-    person.spend(1, question=person.ended(Ask(), None))
+    carers, games = (person.ended(Ask(), None) for _ in range(2))
+    person.uses.games_question = games.id
+    shown = [person.uses.shows(question.model_copy(update={"open": True})) for question in (carers, games)]
+    person.spend(6, question=carers)
+    assert (shown, person.uses.wanted_question()) == ([True, False], None)
+    person.spend(1, question=games)
     assert menu.OPEN in person.uses.wanted_question().options
 
 
