@@ -37,7 +37,7 @@ def probe_scores(model: Model) -> list[list[float]]:
     tones = np.array(
         [(np.sin(hertz * turns + (row + 1) * hertz**2) * 12 / hertz).sum(axis=0) for row in range(3 * rows)]
     )
-    pipeline = Pipeline(model.recipe, model.info, model.arrays, recentre=False)
+    pipeline = Pipeline(model, recentre=False)
     return [pipeline.score(window).tolist() for window in tones.reshape(3, rows, samples)]
 
 

@@ -112,7 +112,7 @@ class MethodClassifier(ClassifierMixin, BaseEstimator):
 
     def _probabilities(self, trials: Trials) -> Floats:
         model = self.model_
-        pipeline = Pipeline(model.recipe, model.info, model.arrays, recentre=False)
+        pipeline = Pipeline(model, recentre=False)
         scores = [[pipeline.score(window) for window in epoch_windows(model, trial)] for trial in trials.microvolts]
         return softmax(np.array(scores), axis=2).mean(axis=1)[:, np.argsort(self._order)]
 

@@ -33,7 +33,7 @@ def compile_later_kernels() -> None:
     from rolandic.decoding.online.thresholds import Thresholds
     from rolandic.decoding.parts import CovarianceFeature, WindowInfo
     from rolandic.decoding.recipe import load_recipe
-    from rolandic.dsp.filters import slide_window
+    from rolandic.dsp.window import slide_window
 
     info = WindowInfo(125.0, ("C3", "C4"), 250)
     for feature in load_recipe().features[-1:]:

@@ -8,6 +8,7 @@ import os
 import zipfile
 import zlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,13 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from rolandic import __version__
+from rolandic.decoding.fitted import Fitted
 from rolandic.decoding.migration import migrate
 from rolandic.decoding.online.artifacts import MEASURES
 from rolandic.decoding.online.responses import ClassResponses
 from rolandic.decoding.online.status import NO_REST
 from rolandic.decoding.online.thresholds import Thresholds
-from rolandic.decoding.parts import REST, Params, WindowInfo
+from rolandic.decoding.parts import REST, WindowInfo
 from rolandic.decoding.recipe import Recipe
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
@@ -63,7 +65,11 @@ class Model:
     usable: bool = False
     validation: dict[str, Any] = field(default_factory=dict)
     recordings: tuple[dict[str, str], ...] = ()  # the name and SHA-256 of the samples of each
-    arrays: dict[str, Any] = field(default_factory=dict, repr=False)
+    arrays: dict[str, Any] = field(default_factory=dict, repr=False)  # `fitted`, as it is stored
+
+    @cached_property
+    def fitted(self) -> Fitted:
+        return Fitted.from_arrays(self.recipe, self.arrays)
 
     @property
     def commands(self) -> tuple[str, ...]:
@@ -151,7 +157,7 @@ def _read_model(file: Path | io.BytesIO, path: Path) -> Model:
             raise ValueError("an array is missing")
         manifest, arrays = migrate(manifest, arrays)
         model = _MANIFEST.validate_python(manifest | {"arrays": arrays})
-        _check_shapes(model, arrays)
+        _check_shapes(model)
         return model
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise RolandicError(f"Cannot read {path}: {error.strerror}. Make a model with `rolandic calibrate`.") from error
@@ -191,25 +197,25 @@ def _read_array(stored: bytes) -> Any:
     return array.copy(order="C")
 
 
-def _check_shapes(model: Model, arrays: Params) -> None:
-    """Kernels do not check their bounds."""
-    channels, classes = len(model.channels), len(model.classes)
-    expected = {
-        "projection": (len(model.info.channels), channels),
-        "taper": (model.info.samples,),
-        "usual_power": (channels,),
-        **dict.fromkeys(("burst_knees", "burst_limits", "burst_holds"), (len(MEASURES),)),
-        "recentring_seconds": (),
-        "filters/decimation": (),
-        "filters/broad": (len(arrays["filters/broad"]), 6),
-        "filters/band": (len(arrays["filters/band"]), 6),
-        "filters/bursts": (3, arrays["filters/bursts"].shape[1], 6),
-    }
-    if any(arrays[name].shape != shape for name, shape in expected.items()):
+def _check_shapes(model: Model) -> None:
+    """Raise ValueError if the arrays do not suit the manifest, since kernels do not check their bounds."""
+    signal = model.fitted.signal
+    filters = signal.filters
+    classes = len(model.classes)
+    expected = [
+        (signal.projection, (len(model.info.channels), len(model.channels))),
+        (signal.taper, (model.info.samples,)),
+        (signal.usual_power, (len(model.channels),)),
+        *((setting, (len(MEASURES),)) for setting in signal.gate),
+        (filters.broad, (len(filters.broad), 6)),
+        (filters.band, (len(filters.band), 6)),
+        (filters.bursts, (3, filters.bursts.shape[1], 6)),
+    ]
+    if any(array.shape != shape for array, shape in expected):
         raise ValueError("the arrays do not match the manifest")
-    if not set(model.channels) <= set(model.layout) or arrays["filters/decimation"] < 1 or not model.rate > 0:
+    if not set(model.channels) <= set(model.layout) or filters.decimation < 1 or not model.rate > 0:
         raise ValueError("the manifest contradicts itself")
-    if not arrays["recentring_seconds"] >= 1 or REST in model.classes[:-1]:
+    if not signal.recentring_seconds >= 1 or REST in model.classes[:-1]:
         raise ValueError("the manifest contradicts itself")
     if (model.thresholds.lead is None) == (REST in model.classes) or classes < 2:
         raise ValueError("the thresholds do not suit the classes")

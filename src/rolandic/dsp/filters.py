@@ -62,32 +62,3 @@ def slide(history: Floats, samples: Floats) -> None:
             row[index] = older[index]
         for index in range(count):
             row[length - count + index] = newest[index]
-
-
-@kernel
-def slide_window(
-    history: Floats, weights: Floats, projection: Floats, samples: Floats, weight: float, taper: Floats, window: Floats
-) -> float:
-    """Add projected samples to `history`, and leave the weighted and tapered history in `window`.
-
-    `weights` (1, samples) holds each sample's weight in the power. The window is scaled so that its power is a weighted
-    mean: otherwise a sample of little weight would look like a weak rhythm. Returns the share of weight left.
-    """
-    mixed, newest, gain = np.zeros((len(projection), samples.shape[1])), np.zeros((1, samples.shape[1])), weight**0.5
-    for row in range(len(projection)):
-        for channel in range(len(samples)):
-            for index in range(samples.shape[1]):
-                mixed[row, index] += gain * projection[row, channel] * samples[channel, index]
-    for index in range(samples.shape[1]):
-        newest[0, index] = weight
-    slide(history, mixed)
-    slide(weights, newest)
-    kept = whole = 0.0
-    for index in range(len(taper)):
-        kept += weights[0, index] * taper[index] ** 2
-        whole += taper[index] ** 2
-    scale = (whole / max(kept, 1e-12)) ** 0.5
-    for row in range(len(history)):
-        for index in range(len(taper)):
-            window[row, index] = scale * history[row, index] * taper[index]
-    return kept / whole

@@ -6,7 +6,6 @@ import numpy as np
 
 from rolandic.decoding.model import Model
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.decoding.parts import unnested
 from rolandic.training.evaluate.validation import TrialResults, wilson_interval
 
 _SETTING_NAMES = {"order": "AR order", "wavelet": "mother wavelet"}
@@ -16,11 +15,11 @@ _MARGIN = 1 / DECISIONS_PER_SECOND  # seconds; decisions do not fall exactly on 
 def summarise_searches(model: Model, results: TrialResults) -> dict[str, Any]:
     """Each searched setting by its recipe key, and `best_time`. Empty if the recipe searches for neither."""
     found: dict[str, Any] = {}
-    for index, feature in enumerate(model.recipe.features):
+    for feature, fitted in zip(model.recipe.features, model.fitted.features, strict=True):
         if hasattr(feature, "searched"):
-            found |= feature.searched(unnested(f"feature{index}", model.arrays))
-    if "best_ends" in model.arrays:
-        first, last = model.arrays["best_ends"].tolist()
+            found |= feature.searched(fitted.params)
+    if model.fitted.best_ends is not None:
+        first, last = model.fitted.best_ends.tolist()
         found["best_time"] = {"first_end": first, "last_end": last} | accuracy_at_best_time(results)
     return found
 

@@ -33,13 +33,15 @@ def selects(recipe: Recipe) -> bool:
 
 def chosen_names(model: Model) -> list[str]:
     """The names of the features that were kept, the best first. Empty if the recipe selects nothing."""
+    if not selects(model.recipe):
+        return []
     chosen = []
-    for view, members in enumerate(model.recipe.views if selects(model.recipe) else []):
+    for members, view in zip(model.recipe.views, model.fitted.views, strict=True):
         names = [name for index in members for name in model.recipe.features[index].names(model.info)]
-        ranked = model.arrays.get(f"ranked{view}", np.arange(len(names)))
+        ranked = np.arange(len(names)) if view.ranked is None else view.ranked
         if isinstance(model.recipe.classifier, SvmVote):
             svms = range(len(model.recipe.classifier.kernels))
-            uses = np.sum([model.arrays[f"classifier{view}/machine{index}/mask"] for index in svms], axis=0)
+            uses = np.sum([view.classifier[f"machine{index}/mask"] for index in svms], axis=0)
             ranked = np.sort(ranked)[np.argsort(-uses, kind="stable")[: np.count_nonzero(uses)]]
         chosen += [names[column] for column in ranked]
     return chosen
@@ -68,7 +70,7 @@ def electrode_counts(model: Model) -> dict[str, int]:
     if rows != model.channels and rows != model.recipe.signal.electrodes:
         return {}
     # A row may bear the name of the electrode that the recipe asked for, and come from the nearest.
-    sources = [model.channels[column] for column in model.arrays["projection"].argmax(axis=1)]
+    sources = [model.channels[column] for column in model.fitted.signal.projection.argmax(axis=1)]
     counts: Counter[str] = Counter()
     for name in chosen_names(model):
         counts.update(sorted({source for row, source in zip(rows, sources, strict=True) if _is_about(name, row, rows)}))

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.decoding.parts import Params
-from rolandic.dsp.arrays import Floats
+from rolandic.dsp.arrays import Floats, Ints
 from rolandic.dsp.filters import sos_filter
 from rolandic.dsp.jit import kernel
 from rolandic.dsp.screening import excess_power, smooth_power
@@ -55,13 +54,19 @@ _SMOOTHING_SECONDS = 0.08  # about one cycle of the mu rhythm
 _SLOWEST_TRACKING, _FIRST_TRACKING = 0.08, 3.0  # log power a second by which the usual level may move
 
 
-def gate_settings() -> Params:
-    """The gate's settings as a model stores them, so that it keeps the behaviour that was validated."""
-    return {
-        "burst_knees": np.array([measure.knee for measure in MEASURES]),
-        "burst_limits": np.array([measure.limit for measure in MEASURES]),
-        "burst_holds": np.full(len(MEASURES), round(GATED_SECONDS * DECISIONS_PER_SECOND)),
-    }
+class GateSettings(NamedTuple):
+    """A value for each of `MEASURES`. A model stores them, so that it keeps the behaviour that was validated."""
+
+    knees: Floats
+    limits: Floats
+    holds: Ints  # hops for which the gate stays shut
+
+
+GATE_SETTINGS = GateSettings(
+    knees=np.array([measure.knee for measure in MEASURES]),
+    limits=np.array([measure.limit for measure in MEASURES]),
+    holds=np.full(len(MEASURES), round(GATED_SECONDS * DECISIONS_PER_SECOND)),
+)
 
 
 @kernel
@@ -105,10 +110,10 @@ class BurstMeter:
 class ArtifactGate:
     """Decides how much each hop's samples count, and whether the EEG is hidden altogether."""
 
-    def __init__(self, settings: Params) -> None:
-        self._knees, self._limits, self._holds = (
-            settings[name].tolist() for name in ("burst_knees", "burst_limits", "burst_holds")
-        )
+    def __init__(self, settings: GateSettings) -> None:
+        self._knees = settings.knees.tolist()
+        self._limits = settings.limits.tolist()
+        self._holds = settings.holds.tolist()
         self._gated_hops, self._band = 0, DECODED_BAND
 
     def weigh(self, bursts: Sequence[float]) -> float:

@@ -170,11 +170,12 @@ class Decoder:
         """Run every kernel on throwaway state, so that none is loaded or compiled while EEG waits."""
         model, rng = self._model, np.random.default_rng(0)
         count = round(model.rate)
-        noise = rng.standard_normal((len(model.channels), count)) * np.sqrt(model.arrays["usual_power"])[:, None]
         try:
+            amplitudes = np.sqrt(model.fitted.signal.usual_power)
+            noise = rng.standard_normal((len(model.channels), count)) * amplitudes[:, None]
             WindowScorer(model).score_all(noise, np.arange(count) / model.rate)
             load_level_kernel()
-            pipeline = Pipeline(model.recipe, model.info, model.arrays, recentre=True)
+            pipeline = Pipeline(model, recentre=True)
             for _ in range(HOPS_PER_MOVE):
                 scores = pipeline.score(rng.standard_normal((len(model.info.channels), model.info.samples)))
             if scores.shape != (len(model.classes),):  # the kernels trust this

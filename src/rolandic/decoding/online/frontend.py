@@ -11,7 +11,6 @@ from rolandic.decoding.online.faults import SCALE_LIMIT, FaultCheck
 from rolandic.decoding.online.filling import SampleFiller
 from rolandic.decoding.online.level import LevelGuard
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.decoding.parts import Params
 from rolandic.dsp.arrays import Floats
 from rolandic.dsp.filters import decimate, settled_state, sos_filter
 from rolandic.dsp.screening import most_unlike
@@ -22,6 +21,15 @@ from rolandic.timeline.rate import RateMeter
 _SETTLING_HOPS = 8  # after a start, before the filters give powers that mean anything
 _LOUD_HOPS = 16  # a pop can be as large as a wrong scale, but does not last
 _NO_BURSTS, _ALL_BURSTS = [0.0] * len(MEASURES), [NEVER / 2] * len(MEASURES)
+
+
+class Filters(NamedTuple):
+    """Second-order sections. `broad` takes out drift and mains at the full rate; the others follow decimation."""
+
+    decimation: int
+    broad: Floats
+    band: Floats  # the decoded band
+    bursts: Floats  # one filter for each band in which artifacts are measured
 
 
 class Hop(NamedTuple):
@@ -41,20 +49,20 @@ class Hop(NamedTuple):
 class Frontend:
     """Cuts samples into hops, checks them for gaps and faults, and filters them causally.
 
-    `filters` come from `design_filters`. `usual_power` is each channel's power at calibration, if it is known.
+    `usual_power` is each channel's power at calibration, if it is known.
     """
 
     def __init__(
         self,
-        filters: Params,
+        filters: Filters,
         rate: float,
         channels: Sequence[str],
         rail: float | None = None,
         usual_power: Floats | None = None,
     ) -> None:
-        self._broad, self._band, self._decimation = filters["broad"], filters["band"], int(filters["decimation"])
+        self._decimation, self._broad, self._band, _ = filters
         self._rate, self._channels, self._rail, self._usual_power = rate, channels, rail, usual_power
-        self._meter = BurstMeter(filters["bursts"], rate / self._decimation, len(channels))
+        self._meter = BurstMeter(filters.bursts, rate / self._decimation, len(channels))
         self._level = LevelGuard(channels, usual_power)
         self.band_power = self._meter.power  # (bands, channels), at the latest hop
         self._power = self.band_power[DECODED_BAND]

@@ -3,6 +3,8 @@
 import numpy as np
 
 from rolandic.decoding.classifiers.linear import clipped_linear
+from rolandic.decoding.fitted import FittedFeature, FittedView
+from rolandic.decoding.model import Model
 from rolandic.decoding.online.recentring import (
     HOPS_PER_MOVE,
     RunningMeanCovariance,
@@ -10,51 +12,57 @@ from rolandic.decoding.online.recentring import (
     signal_covariance,
     whiten,
 )
-from rolandic.decoding.parts import CovarianceFeature, Extractor, Feature, Params, Predictor, WindowInfo, unnested
+from rolandic.decoding.parts import Extractor, Feature, Predictor, WindowInfo
 from rolandic.decoding.recipe import Recipe
 from rolandic.dsp.arrays import Floats
 
 
-def view_predictor(recipe: Recipe, arrays: Params, view: int) -> Predictor:
+def view_predictor(recipe: Recipe, view: FittedView) -> Predictor:
     """One view's classifier, plus the linear correction that top-ups have learnt, if there were any."""
-    predict = recipe.classifier.predictor(unnested(f"classifier{view}", arrays))
-    if not (params := unnested(f"top_up{view}", arrays)):
+    predict = recipe.classifier.predictor(view.classifier)
+    if not view.top_up:
         return predict
-    correct = clipped_linear(params)
+    correct = clipped_linear(view.top_up)
     return lambda features: predict(features) + correct(features)
 
 
 class Pipeline:
     """Re-centring, features and classifiers."""
 
-    def __init__(self, recipe: Recipe, info: WindowInfo, arrays: Params, recentre: bool) -> None:
-        self._recentre, self._clean_hops = recentre, 0
-        self._memory_seconds = float(arrays["recentring_seconds"])
+    def __init__(self, model: Model, recentre: bool) -> None:
+        recipe = model.recipe
+        fitted = model.fitted
+        self._recentre = recentre
+        self._clean_hops = 0
+        self._memory_seconds = fitted.signal.recentring_seconds
         self.adaptation_rate = 0.0  # the share of the running means that the last window replaced
         self._means: list[RunningMeanCovariance] = []
-        self._example = np.eye(len(info.channels), info.samples)
+        self._example = np.eye(len(model.info.channels), model.info.samples)
         self._signal_mean = None
-        if recipe.signal.whiten:
-            self._signal_mean = self._add_mean(arrays["signal_whiteners"], signal_covariance)
+        if fitted.signal.whiteners is not None:
+            self._signal_mean = self._add_mean(fitted.signal.whiteners, signal_covariance)
         self._extractors = [
-            self._extractor(feature, info, arrays, index) for index, feature in enumerate(recipe.features)
+            self._extractor(feature, learnt, model.info)
+            for feature, learnt in zip(recipe.features, fitted.features, strict=True)
         ]
-        self._views = [(members, view_predictor(recipe, arrays, view)) for view, members in enumerate(recipe.views)]
+        self._views = [
+            (members, view_predictor(recipe, view)) for members, view in zip(recipe.views, fitted.views, strict=True)
+        ]
 
     def _add_mean(self, whiteners: Floats, covariances: Extractor) -> RunningMeanCovariance:
         self._means.append(RunningMeanCovariance(whiteners, covariances(self._example)))
         return self._means[-1]
 
-    def _extractor(self, feature: Feature, info: WindowInfo, arrays: Params, index: int) -> Extractor:
-        params, chosen = unnested(f"feature{index}", arrays), arrays.get(f"chosen{index}")
+    def _extractor(self, feature: Feature, fitted: FittedFeature, info: WindowInfo) -> Extractor:
+        chosen = fitted.chosen
         if chosen is not None and not len(chosen):
             return lambda window: np.empty(0)
-        if not isinstance(feature, CovarianceFeature):
+        if fitted.whiteners is None:
             if chosen is None:
-                return feature.extractor(info, params)
-            return feature.chosen_extractor(info, params, chosen)
-        covariances = feature.extractor(info, params)
-        mean = self._add_mean(arrays[f"whiteners{index}"], covariances)
+                return feature.extractor(info, fitted.params)
+            return feature.chosen_extractor(info, fitted.params, chosen)
+        covariances = feature.extractor(info, fitted.params)
+        mean = self._add_mean(fitted.whiteners, covariances)
         if chosen is None:
             return lambda window: mean.centre(covariances(window), self.adaptation_rate)
         return lambda window: mean.centre(covariances(window), self.adaptation_rate)[chosen]

@@ -12,9 +12,8 @@ from rolandic.decoding.online.frontend import Frontend, Hop
 from rolandic.decoding.online.pipeline import Pipeline
 from rolandic.decoding.online.status import Status
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.decoding.parts import unnested
 from rolandic.dsp.arrays import Floats
-from rolandic.dsp.filters import slide_window
+from rolandic.dsp.window import slide_window
 from rolandic.transport.states import State
 
 # A session's first windows are classified but give no command, since re-centring has not yet seen the day.
@@ -38,11 +37,14 @@ class WindowScorer:
     """The decoder up to its evidence. Calibration runs this once, then tries every threshold on its predictions."""
 
     def __init__(self, model: Model, recentre: bool = True, rail: float | None = None) -> None:
-        arrays, info, memory = model.arrays, model.info, model.recipe.window.memory
-        self.frontend = Frontend(unnested("filters", arrays), model.rate, model.channels, rail, arrays["usual_power"])
-        self._gate = ArtifactGate(arrays)
-        self._pipeline = Pipeline(model.recipe, info, arrays, recentre)
-        self._projection, self._taper = arrays["projection"], arrays["taper"]
+        signal = model.fitted.signal
+        info = model.info
+        memory = model.recipe.window.memory
+        self.frontend = Frontend(signal.filters, model.rate, model.channels, rail, signal.usual_power)
+        self._gate = ArtifactGate(signal.gate)
+        self._pipeline = Pipeline(model, recentre)
+        self._projection = signal.projection
+        self._taper = signal.taper
         self._history, self._window = np.zeros((2, len(info.channels), info.samples))
         self._weights = np.zeros((1, info.samples))
         # A window with a short memory hardly needs its oldest part, so it is scored before it has filled.

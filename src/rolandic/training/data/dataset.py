@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from rolandic.decoding.model import Model
-from rolandic.decoding.online.artifacts import DECODED_BAND, LEAST_WEIGHT, ArtifactGate, gate_settings
+from rolandic.decoding.online.artifacts import DECODED_BAND, GATE_SETTINGS, LEAST_WEIGHT, ArtifactGate
 from rolandic.decoding.online.faults import SCALE_LIMIT
-from rolandic.decoding.online.frontend import Frontend
+from rolandic.decoding.online.frontend import Filters, Frontend
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.decoding.parts import Params, unnested
 from rolandic.decoding.recipe import Recipe, Window
 from rolandic.dsp.arrays import Bools, Floats, Ints
+from rolandic.dsp.window import kept_share
 from rolandic.errors import RolandicError
 from rolandic.training.data.channel_choice import Say, nearest_channels
 from rolandic.training.data.cued_recordings import CuedRecordings
@@ -31,14 +31,14 @@ _LEAST_EEG = 0.01  # µV in the decoded band; an amplifier's own noise is more
 
 @dataclass(frozen=True, eq=False)
 class PreprocessedRun:
-    """One recording after the front end. All but `signal` have a row for each hop."""
+    """One recording after the front end. All but `signal` and `weights` have a row for each hop."""
 
     signal: Floats  # each sample is scaled by the root of its weight
+    weights: Floats  # of each sample
     times: Floats
     ends: Ints  # where in `signal` the hop ends
     whole: Bools  # whether a full window without gap or fault ends there
     clean: Bools  # whether the artifact gate passes that window
-    kept: Floats  # the share of its weight that the window has left
     band_power: Floats  # (hops, bands, channels), in µV²
     fault: str  # the commonest, if any
 
@@ -54,14 +54,14 @@ class Dataset:
     recipe: Recipe
     channels: tuple[str, ...]  # those that the recipe needs
     picked: tuple[str, ...]  # the one that stands for each electrode that the recipe names
-    filters: Params
+    filters: Filters
     taper: Floats
     runs: list[PreprocessedRun] = field(default_factory=list)
     computed: dict[tuple[Any, ...], Any] = field(default_factory=dict)  # features that are the same in several folds
 
     @property
     def rate(self) -> float:
-        return self.cued.rate / int(self.filters["decimation"])
+        return self.cued.rate / self.filters.decimation
 
     @property
     def window_samples(self) -> int:
@@ -95,15 +95,16 @@ def empty_dataset(cued: CuedRecordings, recipe: Recipe, say: Say) -> Dataset:
     needs_all = recipe.signal.average_reference or not picked
     channels = tuple(label for label in cued.channels if needs_all or label in picked)
     filters = design_filters(recipe.signal, cued.rate)
-    taper = design_taper(recipe.window, cued.rate / int(filters["decimation"]))
+    taper = design_taper(recipe.window, cued.rate / filters.decimation)
     return Dataset(cued, recipe, channels, picked, filters, taper)
 
 
 def prepare_for(model: Model, cued: CuedRecordings, say: Say) -> Dataset:
     """Preprocess the recordings with an existing model's channels and filters."""
     picked = tuple(nearest_channels(model.recipe.signal.electrodes, model.channels, say))
-    filters, taper = unnested("filters", model.arrays), model.arrays["taper"]
-    return _with_runs(Dataset(cued, model.recipe, model.channels, picked, filters, taper), FEWEST_TOP_UP_TRIALS, say)
+    signal = model.fitted.signal
+    dataset = Dataset(cued, model.recipe, model.channels, picked, signal.filters, signal.taper)
+    return _with_runs(dataset, FEWEST_TOP_UP_TRIALS, say)
 
 
 def _with_runs(dataset: Dataset, fewest_trials: int, say: Say) -> Dataset:
@@ -125,7 +126,8 @@ def _with_runs(dataset: Dataset, fewest_trials: int, say: Say) -> Dataset:
 def _run_frontend(dataset: Dataset, index: int) -> PreprocessedRun:
     cued, recording = dataset.cued, dataset.cued.recordings[index]
     frontend = Frontend(dataset.filters, cued.rate, dataset.channels, recording.rail)
-    gate, hops, power, weights, gated = ArtifactGate(gate_settings()), [], [], [], []
+    gate = ArtifactGate(GATE_SETTINGS)
+    hops, power, weights, gated = [], [], [], []
     for hop in frontend.push(recording.signal[cued.rows(index, dataset.channels)], recording.times):
         hops.append(hop)
         power.append(frontend.band_power.copy())
@@ -134,16 +136,18 @@ def _run_frontend(dataset: Dataset, index: int) -> PreprocessedRun:
     if not hops:
         raise RolandicError(f"{recording.name} has only {len(recording.times)} samples. Leave it out.")
     faults = [hop.fault for hop in hops if hop.fault]
-    lengths, taper_power = [hop.samples.shape[1] for hop in hops], dataset.taper**2
-    ends, sample_weights = np.cumsum(lengths), np.repeat(weights, lengths)
-    kept = np.convolve(np.append(0.0, sample_weights), taper_power[::-1] / taper_power.sum())[ends]
+    lengths = [hop.samples.shape[1] for hop in hops]
+    ends = np.cumsum(lengths)
+    sample_weights = np.repeat(weights, lengths)
+    padded = np.append(np.zeros(dataset.window_samples), sample_weights)
+    kept = np.array([kept_share(padded[end : end + dataset.window_samples], dataset.taper) for end in ends.tolist()])
     return PreprocessedRun(
         signal=np.concatenate([hop.samples for hop in hops], axis=1) * np.sqrt(sample_weights),
+        weights=sample_weights,
         times=np.maximum.accumulate([hop.t for hop in hops]),
         ends=ends,
         whole=np.array([hop.unbroken >= dataset.window_samples for hop in hops]),
         clean=~np.array(gated) & (kept >= LEAST_WEIGHT),
-        kept=kept,
         band_power=np.array(power),
         fault=max(sorted(set(faults)), key=faults.count, default=""),
     )

@@ -4,11 +4,12 @@ import numpy as np
 
 from rolandic.decoding.model import Model
 from rolandic.decoding.online.artifacts import BANDS
+from rolandic.decoding.online.frontend import Filters
 from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
-from rolandic.decoding.parts import Params, unnested
 from rolandic.decoding.recipe import Recipe, Window
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.dsp.filters import decimate, settled_state, sos_filter
+from rolandic.dsp.window import cut_windows
 from rolandic.errors import RolandicError
 from rolandic.recordings.recording import Recording
 from rolandic.training.data.cued_recordings import CuedRecordings
@@ -36,11 +37,11 @@ def epoch_dataset(
     dataset.runs.append(
         PreprocessedRun(
             signal=np.hstack(list(filtered)),
+            weights=np.ones(len(trials) * length),
             times=(seconds * (starts + ends / length)).ravel(),
             ends=(starts * length + ends).ravel(),
             whole=np.tile(ends >= dataset.window_samples, len(trials)),
             clean=np.ones(hops, dtype=bool),
-            kept=np.ones(hops),
             band_power=np.broadcast_to(power, (hops, len(BANDS), len(power))),
             fault="",
         )
@@ -50,18 +51,16 @@ def epoch_dataset(
 
 def epoch_windows(model: Model, trial: Floats) -> Floats:
     """One trial's windows as the model's features see them, shaped (windows, rows, samples)."""
-    rows, window, length = (
-        [model.layout.index(label) for label in model.channels],
-        model.recipe.window,
-        model.info.samples,
-    )
-    signal = model.arrays["projection"] @ _filter(unnested("filters", model.arrays), trial[rows])
+    fitted = model.fitted
+    window = model.recipe.window
+    length = model.info.samples
+    signal = _filter(fitted.signal.filters, trial[[model.layout.index(label) for label in model.channels]])
     if signal.shape[1] < length:
         raise ValueError(f"The trials are shorter than the window that was fitted, {window.seconds:g} s")
-    first, last = model.arrays.get("best_ends", (window.first_end, window.last_end))
+    first, last = (window.first_end, window.last_end) if fitted.best_ends is None else fitted.best_ends
     ends = np.arange(first, min(last, signal.shape[1] / model.info.rate) + window.step / 2, window.step)
     ends = np.unique(np.clip(np.append(ends, first) * model.info.rate, length, signal.shape[1]).round().astype(int))
-    return np.array([signal[:, end - length : end] for end in ends]) * model.arrays["taper"]
+    return cut_windows(signal, np.ones(signal.shape[1]), ends, fitted.signal.projection, fitted.signal.taper)
 
 
 def _within_trial(window: Window, trial_seconds: float) -> Window:
@@ -78,7 +77,7 @@ def _hop_ends(samples: int, rate: float) -> Ints:
     return np.arange(samples, 0, -rate / DECISIONS_PER_SECOND).round().astype(np.int64)[::-1]
 
 
-def _filter(filters: Params, trial: Floats) -> Floats:
-    state = settled_state(filters["broad"], trial[:, 0].copy())
-    broad = decimate(filters["broad"], np.ascontiguousarray(trial), state, 0, int(filters["decimation"]))
-    return sos_filter(filters["band"], broad, np.zeros((len(trial), len(filters["band"]), 2)))
+def _filter(filters: Filters, trial: Floats) -> Floats:
+    state = settled_state(filters.broad, trial[:, 0].copy())
+    broad = decimate(filters.broad, np.ascontiguousarray(trial), state, 0, filters.decimation)
+    return sos_filter(filters.band, broad, np.zeros((len(trial), len(filters.band), 2)))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 
 from rolandic.decoding.online.artifacts import BANDS
-from rolandic.decoding.parts import Params
+from rolandic.decoding.online.frontend import Filters
 from rolandic.decoding.recipe import Preprocessing, Window
 from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
@@ -23,8 +23,8 @@ def aliased_harmonics(rate: float, highest: float) -> list[float]:
     return sorted(hertz for hertz in aliases if _ABOVE_MU < hertz <= min(highest, 0.49 * rate))
 
 
-def design_filters(settings: Preprocessing, rate: float) -> Params:
-    """`broad` takes out drift and mains at the full rate; `band` and `bursts` follow it after decimation."""
+def design_filters(settings: Preprocessing, rate: float) -> Filters:
+    """The front end's filters for a recipe and a sampling rate."""
     if rate < max(LOWEST_RATE, 2.05 * settings.band[1]):
         raise RolandicError(f"{rate:g} Hz is too slow for this method's band. Record at 125 Hz or more.")
     decimation = max(1, int(rate // settings.rate))
@@ -34,12 +34,12 @@ def design_filters(settings: Preprocessing, rate: float) -> Params:
     for hertz in aliased_harmonics(rate, settings.band[1]):
         broad.append(signal.tf2sos(*signal.iirnotch(hertz, hertz / _ALIAS_WIDTH, fs=rate)))
     broad += [signal.butter(6 if decimation > 1 else 4, min(0.4 * settings.rate, 0.45 * rate), fs=rate, output="sos")]
-    return {
-        "decimation": np.array(decimation),
-        "broad": np.vstack(broad),
-        "band": signal.butter(settings.order, settings.band, "band", fs=slow, output="sos"),
-        "bursts": np.array([signal.butter(3, band.hertz, "band", fs=slow, output="sos") for band in BANDS]),
-    }
+    return Filters(
+        decimation=decimation,
+        broad=np.vstack(broad),
+        band=signal.butter(settings.order, settings.band, "band", fs=slow, output="sos"),
+        bursts=np.array([signal.butter(3, band.hertz, "band", fs=slow, output="sos") for band in BANDS]),
+    )
 
 
 def design_taper(window: Window, rate: float) -> Floats:

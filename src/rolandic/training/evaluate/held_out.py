@@ -67,7 +67,7 @@ def _replay(model: Model, cued: CuedRecordings, run: Ints, fold: int) -> FoldPre
         statuses=np.array([window.status for window in windows], dtype=np.int64),
         adaptation_rates=np.array([window.adaptation_rate for window in windows]),
         seconds_spent=time.thread_time() - began,
-        best_ends=model.arrays.get("best_ends"),
+        best_ends=model.fitted.best_ends,
         scored_ends=scored_ends(model),
     )
 
@@ -75,10 +75,12 @@ def _replay(model: Model, cued: CuedRecordings, run: Ints, fold: int) -> FoldPre
 def scored_ends(model: Model) -> tuple[float, float] | None:
     """The seconds after a cue between which a model's windows end to count for accuracy, if its recipe names them."""
     scored_at = model.recipe.window.scored_at
-    if scored_at == "best":
-        first, last = model.arrays["best_ends"].tolist()
-        return first - 1 / DECISIONS_PER_SECOND, last + 1 / DECISIONS_PER_SECOND
-    return None if scored_at is None else (scored_at - _ONE_WINDOW, scored_at)
+    if isinstance(scored_at, float):
+        return scored_at - _ONE_WINDOW, scored_at
+    if scored_at is None or model.fitted.best_ends is None:
+        return None
+    first, last = model.fitted.best_ends.tolist()
+    return first - 1 / DECISIONS_PER_SECOND, last + 1 / DECISIONS_PER_SECOND
 
 
 def imagery_span(duration: float, ends: tuple[float, float] | None = None) -> tuple[float, float]:

@@ -11,13 +11,14 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
+from rolandic.decoding.fitted import FittedFeature, FittedView
 from rolandic.decoding.model import Model
 from rolandic.decoding.online.pipeline import view_predictor
-from rolandic.decoding.parts import Examples, Params, nested, unnested
+from rolandic.decoding.parts import Examples, Params
 from rolandic.decoding.recipe import Recipe
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.training.data.dataset import Dataset
-from rolandic.training.fit.fitting import require_trials, signal_arrays
+from rolandic.training.fit.fitting import fitted_signal, require_trials
 from rolandic.training.fit.windows import TrainingWindows
 
 TODAY_WEIGHT = 5.0  # a new trial counts as this many old ones
@@ -29,26 +30,31 @@ def top_up_model(dataset: Dataset, training: Ints, old: Model) -> Model:
     """The old model, re-centred on these trials and corrected by them. Its thresholds are still the old ones."""
     windows = TrainingWindows(dataset, training)
     require_trials(windows.rows, 1)
-    windows.project(old.arrays["projection"], old.info)
-    arrays = dict(old.arrays)
-    for view, members in enumerate(old.recipe.views):
-        values = np.hstack([_chosen_vectors(windows, old, index) for index in members])
-        arrays |= nested(f"top_up{view}", _corrected(old, view, replace(windows.rows, values=values)))
-    return replace(old, arrays=arrays | signal_arrays(windows))
+    windows.project(old.fitted.signal.projection, old.info)
+    views = []
+    for members, view in zip(old.recipe.views, old.fitted.views, strict=True):
+        values = np.hstack([_chosen_vectors(windows, index, old.fitted.features[index]) for index in members])
+        views.append(replace(view, top_up=_corrected(old, view, replace(windows.rows, values=values))))
+    features = tuple(
+        replace(feature, whiteners=windows.whiteners.get(index)) for index, feature in enumerate(old.fitted.features)
+    )
+    fitted = replace(old.fitted, signal=fitted_signal(windows), features=features, views=tuple(views))
+    return replace(old, arrays=fitted.to_arrays())
 
 
-def _chosen_vectors(windows: TrainingWindows, old: Model, index: int) -> Floats:
-    vectors = windows.vectors(index, unnested(f"feature{index}", old.arrays))
-    return vectors[:, old.arrays.get(f"chosen{index}", slice(None))]
+def _chosen_vectors(windows: TrainingWindows, index: int, feature: FittedFeature) -> Floats:
+    vectors = windows.vectors(index, feature.params)
+    return vectors if feature.chosen is None else vectors[:, feature.chosen]
 
 
-def _corrected(old: Model, view: int, features: Examples) -> Params:
+def _corrected(old: Model, view: FittedView, features: Examples) -> Params:
     """The view's earlier correction, if it has one, plus today's."""
-    values, temperature = np.ascontiguousarray(features.values), old.thresholds.temperature
-    earlier = unnested(f"top_up{view}", old.arrays) or _no_correction(features)
+    values = np.ascontiguousarray(features.values)
+    temperature = old.thresholds.temperature
+    earlier = view.top_up or _no_correction(features)
     bounds = earlier["bounds"]
     centre, scale = bounds.mean(axis=0), _scale(old.recipe, (bounds[1] - bounds[0]) / (2 * _CLIP))
-    logits = view_predictor(old.recipe, old.arrays, view)(values) / temperature
+    logits = view_predictor(old.recipe, view)(values) / temperature
     weights, offsets = _fit_residual((np.clip(values, *bounds) - centre) / scale, logits, features)
     weights = temperature * weights / scale[:, None]
     offsets = temperature * offsets - centre @ weights

@@ -12,6 +12,7 @@ from rolandic.decoding.online.timing import DECISIONS_PER_SECOND
 from rolandic.decoding.parts import REST, CovarianceFeature, Examples, Extractor, Params, WindowInfo
 from rolandic.dsp.arrays import Bools, Floats, Ints
 from rolandic.dsp.tangent import mean_whiteners, tangent_vector
+from rolandic.dsp.window import cut_windows
 from rolandic.training.data.dataset import AFTER_CUE, Dataset
 from rolandic.training.fit.spatial import fixed_projection
 
@@ -62,8 +63,8 @@ def precompute(dataset: Dataset, recording: int) -> dict[tuple[Any, ...], Any]:
 class TrainingWindows:
     """The clean windows of the `training` trials, in the order of recording.
 
-    Each recording is re-centred on its own mean, as the decoder will re-centre a session. `arrays` collects the means
-    over the recordings, from which the decoder starts.
+    Each recording is re-centred on its own mean, as the decoder will re-centre a session. `whiteners` collects the
+    means over the recordings, from which the decoder starts.
     """
 
     def __init__(self, dataset: Dataset, training: Ints, remember: bool = False) -> None:
@@ -81,7 +82,7 @@ class TrainingWindows:
         self.rows = Examples(np.empty((len(rows), 0)), labels, trials, dataset.cued.classes)
         self.projection, names = fixed_projection(dataset)
         self.info = WindowInfo(dataset.rate, names, dataset.window_samples)
-        self.arrays: Params = {}
+        self.whiteners: dict[int | None, Floats] = {}  # by the feature's index; the signal's are under None
         self._shared = True
         self._signal_whiteners: dict[int, Floats] = {}
 
@@ -99,12 +100,9 @@ class TrainingWindows:
         return np.subtract(times, [self.dataset.cued.trials[index].onset for index in self.rows.trials])
 
     def cut(self, recording: int, hops: Ints) -> Floats:
-        """The windows that end at these hops, weighted and tapered as `slide_window` does it live."""
-        run, length = self.dataset.runs[recording], self.info.samples
-        out = np.empty((len(hops), len(self.projection), length))
-        for window, end in zip(out, run.ends[hops], strict=True):
-            np.matmul(self.projection, run.signal[:, end - length : end], out=window)
-        return out * self.dataset.taper / np.sqrt(np.maximum(run.kept[hops], 1e-12))[:, None, None]
+        """The windows that end at these hops."""
+        run = self.dataset.runs[recording]
+        return cut_windows(run.signal, run.weights, run.ends[hops], self.projection, self.dataset.taper)
 
     def examples(self, whitened: bool = True) -> Examples:
         """Every row's window."""
@@ -148,7 +146,7 @@ class TrainingWindows:
         if not isinstance(feature, CovarianceFeature):
             blocks = [values(recording, self._hops_of(recording)) for recording in self._sources]
             return np.concatenate([*blocks, np.array(extra)] if extra else blocks)
-        centres = self._centres(f"whiteners{index}", index, values)
+        centres = self._centres(index, values)
 
         def tangents(recording: int) -> Floats:
             hops, centre = self._hops_of(recording), centres[recording]
@@ -157,7 +155,7 @@ class TrainingWindows:
                 lambda: np.array([tangent_vector(stack, centre) for stack in values(recording, hops)]),
             )
 
-        overall = self.arrays[f"whiteners{index}"]
+        overall = self.whiteners[index]
         return np.vstack([*map(tangents, self._sources), *(tangent_vector(stack, overall) for stack in extra)])
 
     @property
@@ -173,8 +171,8 @@ class TrainingWindows:
         grid = np.arange(0, len(clean), max(DECISIONS_PER_SECOND, len(clean) // _MEAN_WINDOWS))
         return grid[clean[grid]] if clean[grid].sum() >= _MEAN_WINDOWS / 10 else self._hops_of(recording)
 
-    def _centres(self, name: str, index: int | None, covariances: Callable[[int, Ints], Floats]) -> dict[int, Floats]:
-        """The whiteners on which each recording is centred. Those of the mean over recordings go into `arrays`."""
+    def _centres(self, index: int | None, covariances: Callable[[int, Ints], Floats]) -> dict[int, Floats]:
+        """The whiteners on which each recording is centred."""
 
         def own(recording: int) -> Floats:
             hops = self._mean_hops(recording)
@@ -186,7 +184,8 @@ class TrainingWindows:
 
         centres = {recording: own(recording) for recording in self._sources}
         means = np.array([np.linalg.inv(whiteners @ whiteners) for whiteners in centres.values()])
-        overall = self.arrays[name] = mean_whiteners(means) if len(means) > 1 else next(iter(centres.values()))
+        overall = mean_whiteners(means) if len(means) > 1 else next(iter(centres.values()))
+        self.whiteners[index] = overall
         # Centring a recording that lacks a class on itself would take away what tells the classes apart.
         mixed = all(len(set(self.rows.labels[self.recordings == r])) == len(self.rows.classes) for r in centres)
         return centres if mixed else dict.fromkeys(centres, overall)
@@ -194,7 +193,7 @@ class TrainingWindows:
     def _whiteners_of(self, recording: int) -> Floats | None:
         if self.dataset.recipe.signal.whiten and not self._signal_whiteners:
             self._signal_whiteners = self._centres(
-                "signal_whiteners", None, lambda r, hops: np.array([signal_covariance(w) for w in self.cut(r, hops)])
+                None, lambda r, hops: np.array([signal_covariance(w) for w in self.cut(r, hops)])
             )
         return self._signal_whiteners.get(recording)
 

@@ -67,5 +67,5 @@ def test_mains_harmonics_that_alias_into_the_band_are_removed():
     from scipy.signal import sosfreqz
 
     assert [aliased_harmonics(rate, 35) for rate in (125, 128, 200, 250, 500)] == [[25], [22, 28], [20], [], []]
-    gains = np.abs(sosfreqz(design_filters(Preprocessing(), 125)["broad"], [22, 24.96, 28], fs=125)[1])
+    gains = np.abs(sosfreqz(design_filters(Preprocessing(), 125).broad, [22, 24.96, 28], fs=125)[1])
     assert gains[1] < 0.1 < 0.95 < min(gains[0], gains[2])
