@@ -29,12 +29,10 @@ def shared_eeg():
 @pytest.fixture(scope="session")
 def calibration():
     """The default method, calibrated on the default simulated person: left, right and rest."""
-    from rolandic.decoding.recipe import load_recipe
     from rolandic.simulation.subject import Traits, cued_recording
-    from rolandic.training.calibrate import calibrate_recipe
-    from rolandic.training.data.cues import CueSpec
+    from rolandic.training.calibrate import calibrate
 
-    return calibrate_recipe([cued_recording(Traits(), trials=20)], CueSpec(), load_recipe())
+    return calibrate([cued_recording(Traits(), trials=20)])
 
 
 @pytest.fixture(scope="session")

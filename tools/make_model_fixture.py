@@ -11,10 +11,8 @@ import numpy as np
 
 from rolandic.decoding.model import Model, save_model
 from rolandic.decoding.online.decoder import Decoder
-from rolandic.decoding.recipe import load_recipe
 from rolandic.simulation.subject import Traits, cued_recording
-from rolandic.training.calibrate import calibrate_recipe
-from rolandic.training.data.cues import CueSpec
+from rolandic.training.calibrate import calibrate
 
 
 def probe_decisions(model: Model) -> dict[str, list]:
@@ -38,7 +36,7 @@ def probe_decisions(model: Model) -> dict[str, list]:
 
 def main(stem: Path) -> None:
     recording = cued_recording(Traits(channels=("C3", "C4", "Cz")), trials=12)
-    model = calibrate_recipe([recording], CueSpec(), load_recipe()).model
+    model = calibrate([recording]).model
     save_model(model, stem.with_suffix(".model"))
     stem.with_suffix(".json").write_text(json.dumps(probe_decisions(model)) + "\n")
 

@@ -13,8 +13,7 @@ from rolandic.decoding.model import Model, save_model
 from rolandic.decoding.online.pipeline import Pipeline
 from rolandic.decoding.recipe import Recipe
 from rolandic.simulation.subject import Traits, cued_recording
-from rolandic.training.calibrate import calibrate_recipe
-from rolandic.training.data.cues import CueSpec
+from rolandic.training.calibrate import calibrate
 
 FEW = {"kind": "stepwise", "count": 4, "stop_early": False}
 MIXES = {
@@ -45,7 +44,7 @@ def main(folder: Path) -> None:
     recording, expected = cued_recording(Traits(rate=125, channels=("C3", "C4", "Cz")), trials=6), {}
     for kind, (selection, classifier) in MIXES.items():
         tables = {"features": [{"kind": kind}], "selection": selection, "classifier": classifier}
-        model = calibrate_recipe([recording], CueSpec(), Recipe.model_validate(tables | {"window": {"step": 2}})).model
+        model = calibrate([recording], method=Recipe.model_validate(tables | {"window": {"step": 2}})).model
         save_model(model, folder / f"{kind}.model")
         expected[kind] = probe_scores(model)
     (folder / "scores.json").write_text(json.dumps(expected) + "\n")

@@ -23,8 +23,8 @@ def recording():
 def test_the_api_and_the_command_line_give_the_same_model(recording, tmp_path):
     write_recording(tmp_path / "day1.xdf", recording)
     read = rolandic.read_recording(str(tmp_path / "day1.xdf"))
-    result = rolandic.calibrate([read], classes={"left": "T1", "right": "T2"}, rest="T0", method="modwt")
-    result.model.save(str(tmp_path / "api.model"))
+    cues = {"classes": {"left": "T1", "right": "T2"}, "rest": "T0"}
+    result = rolandic.calibrate([tmp_path / "day1.xdf"], **cues, method="modwt", out=str(tmp_path / "api.model"))
     options = ["--classes", "left=T1,right=T2", "--rest", "T0", "--method", "modwt"]
     run("calibrate", "day1.xdf", *options, "--out", "cli.model", cwd=tmp_path)
     api, cli = (rolandic.load_model(tmp_path / name) for name in ("api.model", "cli.model"))

@@ -15,8 +15,7 @@ from rolandic.decoding.online.decoder import Decision, Decoder
 from rolandic.decoding.recipe import DEFAULT_METHOD, load_recipe
 from rolandic.dsp.tangent import mean_whiteners, tangent_vector
 from rolandic.simulation.subject import DEFAULT_CHANNELS, SimulatedSubject, Traits, cued_recording
-from rolandic.training.calibrate import calibrate_recipe
-from rolandic.training.data.cues import CueSpec
+from rolandic.training.calibrate import calibrate
 
 _LOOP_SECONDS = 8
 
@@ -30,7 +29,7 @@ def person(channels: int, rate: float = 250.0) -> Traits:
 
 @cache
 def model_for(channels: int, rate: float = 250.0, method: str = DEFAULT_METHOD, trials: int = 8) -> Model:
-    return calibrate_recipe([cued_recording(person(channels, rate), trials)], CueSpec(), load_recipe(method)).model
+    return calibrate([cued_recording(person(channels, rate), trials)], method=load_recipe(method)).model
 
 
 def decisions(model: Model) -> Callable[[], Decision]:

@@ -5,10 +5,8 @@ from dataclasses import replace
 from bench.timing import print_head, print_row
 
 from rolandic.decoding.online.decoder import Decoder
-from rolandic.decoding.recipe import load_recipe
 from rolandic.simulation.subject import SimulatedSubject, Traits, act_out, cued_recording
-from rolandic.training.calibrate import calibrate_recipe
-from rolandic.training.data.cues import CueSpec
+from rolandic.training.calibrate import calibrate
 
 MINUTES, DIFFICULTIES = 6, (0.3, 0.4, 0.5, 0.6)
 
@@ -17,7 +15,7 @@ def main() -> None:
     print_head("Difficulty", "False a minute by `calibrate` (95% interval)", "Same day", "Day 1", "Day 2")
     for seed, difficulty in enumerate(DIFFICULTIES):
         traits = Traits(seed=seed, difficulty=difficulty)
-        model = calibrate_recipe([cued_recording(traits, 20)], CueSpec(), load_recipe()).model
+        model = calibrate([cued_recording(traits, 20)]).model
         rests = [
             act_out(SimulatedSubject(replace(traits, day=day), take=1), [(None, 60 * MINUTES)]) for day in range(3)
         ]

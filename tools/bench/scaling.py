@@ -6,18 +6,16 @@ import numpy as np
 from bench.decision import decisions, model_for, person
 from bench.timing import in_turns, print_head, print_row, spread
 
-from rolandic.decoding.recipe import load_recipe
 from rolandic.simulation.subject import cued_recording
-from rolandic.training.calibrate import calibrate_recipe
+from rolandic.training.calibrate import calibrate
 from rolandic.training.compare.comparison import load_recipes
-from rolandic.training.data.cues import CueSpec
 
 RATES = (250, 1000, 2000)
 
 
 def _calibration_seconds(channels: int, trials: int) -> float:
     recording, start = cued_recording(person(channels), trials // 3), time.perf_counter()
-    calibrate_recipe([recording], CueSpec(), load_recipe())
+    calibrate([recording])
     return time.perf_counter() - start
 
 

@@ -12,17 +12,15 @@ from typing import Any
 import zmq
 
 from rolandic.decoding.model import save_model
-from rolandic.decoding.recipe import load_recipe
 from rolandic.simulation.subject import Traits, cued_recording
-from rolandic.training.calibrate import calibrate_recipe
-from rolandic.training.data.cues import CueSpec
+from rolandic.training.calibrate import calibrate
 
 ROLANDIC = (sys.executable, "-m", "rolandic")
 
 
 def calibrated(traits: Traits, folder: Path) -> Path:
     path = folder / "drill.model"
-    save_model(calibrate_recipe([cued_recording(traits, trials=15)], CueSpec(), load_recipe()).model, path)
+    save_model(calibrate([cued_recording(traits, trials=15)]).model, path)
     return path
 
 

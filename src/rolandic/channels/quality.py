@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from rolandic.channels.labels import short_list
 from rolandic.dsp.arrays import Floats
@@ -28,10 +29,10 @@ _REMEDIES: dict[Verdict, str] = {
 class Electrode:
     """The verdict on one electrode, with the levels that led to it."""
 
-    name: str
-    verdict: Verdict
-    level: float  # microvolts RMS from 2 to 40 Hz
-    hum: float  # microvolts RMS at 50 or 60 Hz, whichever is larger
+    name: Annotated[str, Field(description="Its label.")]
+    verdict: Annotated[Verdict, Field(description="`good`, `hum`, `noisy`, `flat`, `railed` or `invalid`.")]
+    level: Annotated[float, Field(description="Microvolts RMS from 2 to 40 Hz.")]
+    hum: Annotated[float, Field(description="Microvolts RMS at 50 or 60 Hz, whichever is larger.")]
 
 
 def assess(samples: Floats, rate: float, channels: Sequence[str], rail: float | None) -> list[Electrode]:

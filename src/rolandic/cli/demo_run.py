@@ -114,7 +114,7 @@ def _ask(client: Client, stop: threading.Event) -> None:
 
 def _calibrate(traits: Traits) -> rolandic.Model:
     result = rolandic.calibrate([cued_recording(traits, _TRIALS)])
-    chance = result.figures["chance"]
+    chance = result.held_out.chance
     print(f"Left against right: {result.accuracy:.0%} on held-out trials; guessing can reach {chance:.0%}.", flush=True)
     return result.model
 

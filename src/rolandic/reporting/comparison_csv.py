@@ -5,8 +5,10 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from rolandic.reporting.comparison_text import LEVELS, METRIC_HEADS, Figures
+from rolandic.reporting.comparison_text import LEVELS, METRIC_HEADS
+from rolandic.training.compare.summary import ComparisonSummary
 
+Row = dict[str, Any]  # the CSV's columns are named as the JSON's fields
 COLUMNS = (
     *("method", "rank", "level", "name", "trials", "accuracy", "accuracy_low", "accuracy_high", "chance"),
     *METRIC_HEADS,
@@ -17,16 +19,16 @@ COLUMNS = (
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def comparison_csv(summary: Figures) -> bytes:
+def comparison_csv(summary: ComparisonSummary) -> bytes:
     """The summary as CSV, in UTF-8 with a byte-order mark, without which Excel guesses another encoding."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(COLUMNS)
-    writer.writerows([_cell(row.get(column)) for column in COLUMNS] for row in _rows(summary))
+    writer.writerows([_cell(row.get(column)) for column in COLUMNS] for row in _rows(summary.model_dump()))
     return text.getvalue().encode("utf-8-sig", errors="backslashreplace")
 
 
-def _rows(summary: Figures) -> Iterator[dict[str, Any]]:
+def _rows(summary: Row) -> Iterator[Row]:
     overall = {"level": "overall", "friedman_p": (summary["friedman"] or {}).get("p")}
     for method in summary["methods"]:
         yield _with_bounds(method) | (method["against_best"] or {}) | overall
@@ -38,7 +40,7 @@ def _rows(summary: Figures) -> Iterator[dict[str, Any]]:
                 yield _with_bounds(part) | {"method": method["method"], "rank": method["rank"], "level": level}
 
 
-def _with_bounds(figures: Figures) -> dict[str, Any]:
+def _with_bounds(figures: Row) -> Row:
     """The figures, with each interval as a low and a high column."""
     row = dict(figures)
     for name in ("accuracy", "false"):

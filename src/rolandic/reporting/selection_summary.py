@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from rolandic.channels.labels import short_list
 from rolandic.decoding.classifiers.svm import SvmVote
@@ -18,12 +18,21 @@ from rolandic.decoding.selectors.stepwise import Stepwise, extend_curve, scores_
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.dsp.stepwise import forward_selection
 from rolandic.training.data.dataset import Dataset
+from rolandic.training.evaluate.figures import Record
 from rolandic.training.evaluate.folds import Split
 from rolandic.training.fit.windows import allowed_hops, compute_shared
 
 # Those of Velasco et al. 2023. Their la6, which is sym3, is the same filter as db3.
 WAVELETS = ("haar", "db2", "db3", "db4", "coif1")
 _BAND = re.compile(r"[\d.]+(?:-[\d.]+)? Hz|\bimf\d+")
+
+
+class Selection(Record):
+    """The features that a method chose."""
+
+    features: list[str] = Field(description="Their names, the best first.")
+    electrodes: dict[str, int] = Field(description="How many use each electrode.")
+    bands: dict[str, int] = Field(description="How many use each band.")
 
 
 def selects(recipe: Recipe) -> bool:
@@ -47,20 +56,20 @@ def chosen_names(model: Model) -> list[str]:
     return chosen
 
 
-def summarise_selection(model: Model) -> dict[str, Any] | None:
+def summarise_selection(model: Model) -> Selection | None:
     """The chosen features, and how many of them use each electrode and band. None if the recipe selects nothing."""
     if not (names := chosen_names(model)):
         return None
     bands = Counter(band for name in names for band in _BAND.findall(name))
-    return {"features": names, "electrodes": electrode_counts(model), "bands": dict(bands.most_common())}
+    return Selection(features=names, electrodes=electrode_counts(model), bands=dict(bands.most_common()))
 
 
-def describe_selection(selection: dict[str, Any]) -> str:
+def describe_selection(selection: Selection) -> str:
     """One line about the result of `summarise_selection`."""
-    text = f"Features chosen: {len(selection['features'])}."
-    for key in ("electrodes", "bands"):
-        if counts := [f"{name} ({count})" for name, count in selection[key].items()]:
-            text += f" {key.capitalize()}: {short_list(counts, 8)}."
+    text = f"Features chosen: {len(selection.features)}."
+    for title, found in (("Electrodes", selection.electrodes), ("Bands", selection.bands)):
+        if counts := [f"{name} ({count})" for name, count in found.items()]:
+            text += f" {title}: {short_list(counts, 8)}."
     return text
 
 

@@ -13,7 +13,8 @@ from rolandic.paradigm.protocol import FEWEST_TRIALS, REST, Protocol, load_proto
 from rolandic.recordings.recording import Recording
 from rolandic.reporting.verdict import advice
 from rolandic.routine.folder import PersonFolder, date_of
-from rolandic.routine.journal import Attempt, Figures, Fit, Task
+from rolandic.routine.journal import Attempt, Fit, Task
+from rolandic.training.evaluate.figures import Figures
 
 TROUBLE_SHARE = 0.1  # of a block's time; a shorter fault is a cough or a fidget, not the electrode
 
@@ -52,7 +53,7 @@ def fit_blocks(folder: PersonFolder, attempt: Attempt, blocks: Mapping[str, Reco
     date: datetime.date = date_of(list(blocks)[-1])
     file = folder.new_file(date, "model", ".model")
     result.model.save(folder.path / file)
-    switch = result.figures.get("switch")
+    switch = result.held_out.switch
     return Fit(
         date=date,
         blocks=sum(counts[name] for name in protocol.movements) / (len(protocol.movements) * protocol.trials_of_each),
@@ -60,8 +61,8 @@ def fit_blocks(folder: PersonFolder, attempt: Attempt, blocks: Mapping[str, Reco
         usable=result.usable,
         figures=Figures.model_validate(result.figures),
         previous=Figures.model_validate(previous) if previous else None,
-        switch=Task(classes=switch["classes"]) if switch else None,
-        warnings=result.figures.get("warnings", []),
+        switch=Task(classes=switch.classes) if switch else None,
+        warnings=result.held_out.warnings,
         advice=advice(result),
     )
 

@@ -7,36 +7,11 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from rolandic.routine.uses.preferences import Brake, Preferences
 from rolandic.sources.choice import SourceSpec
-
-Interval = tuple[float, float]  # 95%
+from rolandic.training.evaluate.figures import Figures
 
 
 class _Entry(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
-
-
-class Figures(_Entry):
-    """How a model did on trials that it had not seen, under the names that `calibrate --json` uses."""
-
-    trials: int
-    accuracy: float
-    accuracy_interval: Interval
-    chance: float
-    usable: bool
-    hit: float
-    hit_interval: Interval | None = None
-    wrong: float
-    delay: float | None = None
-    delay_interval: Interval | None = None
-    false_per_minute: float | None = None
-    false_interval: Interval | None = None
-    rest_minutes: float = 0.0
-    question_seconds: float | None = None  # predicted for a yes or no; None if questions would not work
-
-    @property
-    def above_chance(self) -> bool:
-        """By these trials alone. An updated model may be `usable` without that, on its old model's credit."""
-        return self.accuracy > self.chance
 
 
 class Task(_Entry):

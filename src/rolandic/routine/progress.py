@@ -4,7 +4,8 @@ import statistics
 from typing import Any
 
 from rolandic.routine.folder import PersonFolder
-from rolandic.routine.journal import Day, Figures, Journal
+from rolandic.routine.journal import Day, Journal
+from rolandic.training.evaluate.figures import Figures
 
 
 def progress(folder: PersonFolder, journal: Journal) -> dict[str, Any]:

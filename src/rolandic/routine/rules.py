@@ -2,7 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-from rolandic.routine.journal import Attempt, Figures, Fit
+from rolandic.routine.journal import Attempt, Fit
+from rolandic.training.evaluate.figures import Figures
 from rolandic.training.evaluate.judgement import Judgement, judge
 
 Advice = Literal["more", "enough", "other_movements"]
@@ -24,7 +25,7 @@ class Kept(NamedTuple):
 def judged(figures: Figures) -> Judgement:
     """What a model is good for by these trials alone, without the credit of a model that it was updated from."""
     shown = figures.above_chance or figures.question_seconds is not None
-    return judge(figures.model_dump() | {"usable": figures.usable and shown})
+    return judge(figures.model_copy(update={"usable": figures.usable and shown}))
 
 
 def kept_model(attempt: Attempt, fit: Fit) -> Kept:

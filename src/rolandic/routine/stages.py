@@ -10,8 +10,9 @@ from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
 from rolandic.routine import rules
-from rolandic.routine.journal import Attempt, Day, Figures, Fit, Journal, Task
+from rolandic.routine.journal import Attempt, Day, Fit, Journal, Task
 from rolandic.sources.source import Layout
+from rolandic.training.evaluate.figures import Figures
 
 Stage = Literal["check", "choose", "instruct", "record", "fit", "review", "practise", "use", "progress"]
 TASKS = {

@@ -6,10 +6,11 @@ from typing import Any
 from rolandic.channels.positions import position
 from rolandic.routine import rules
 from rolandic.routine.blocks import block_protocol
-from rolandic.routine.journal import Attempt, Figures
+from rolandic.routine.journal import Attempt
 from rolandic.routine.plain_words import VERDICTS, plain_words
 from rolandic.routine.stages import Routine
 from rolandic.sources.signal_check import Findings
+from rolandic.training.evaluate.figures import Figures
 
 _LABELS = {
     "borrowed": "Start from other people's calibration",

@@ -23,6 +23,7 @@ from rolandic.service.osc import OscSender
 from rolandic.service.publisher import Publisher
 from rolandic.service.questions import Questions
 from rolandic.service.recorder import OneFile, RecordingFiles, ServiceRecorder
+from rolandic.service.status import ServiceStatus
 from rolandic.service.websocket import WebSocketOutput, checked_origins, listen_for_websockets
 from rolandic.service.worker import Worker
 from rolandic.sources.lsl_markers import MarkerOutlet
@@ -147,27 +148,27 @@ class Service:
         acquisition, worker, recorder, last = self._acquisition, self._worker, self._recorder, self._publisher.last
         latencies, rate = self._publisher.latencies.copy(), acquisition.measured_rate
         percentiles = np.percentile(latencies, [50, 95, 99, 100]).round(3).tolist() if latencies else [None] * 4
-        return {
-            "run": self._publisher.run,
-            "state": last.state if last else "warming_up",
-            "reason": last.reason if last else None,
-            "paused": self._publisher.paused,
-            "source": self._source.name,
-            "connected": acquisition.connected,
-            "channels": list(self._model.channels),
-            "classes": list(self._model.classes),
-            "rate": self._model.rate,
-            "measured_rate": round(rate, 1) if rate else None,
-            "samples": acquisition.feed.ring.written if acquisition.feed else 0,
-            "lost_samples": acquisition.lost_samples,
-            "skipped_samples": worker.skipped_samples if worker else 0,
-            "overruns": worker.overruns if worker else 0,
-            "reconnections": acquisition.reconnections,
-            "latency_ms": dict(zip(("p50", "p95", "p99", "max"), percentiles, strict=True)),
-            "recording": str(recorder.path) if recorder and recorder.path and not recorder.error else None,
-            "recording_error": self.recording_error,
-            "uptime_s": round(time.monotonic() - self._started, 1),
-        }
+        return ServiceStatus(
+            run=self._publisher.run,
+            state=last.state if last else "warming_up",
+            reason=last.reason if last else None,
+            paused=self._publisher.paused,
+            source=self._source.name,
+            connected=acquisition.connected,
+            channels=list(self._model.channels),
+            classes=list(self._model.classes),
+            rate=self._model.rate,
+            measured_rate=round(rate, 1) if rate else None,
+            samples=acquisition.feed.ring.written if acquisition.feed else 0,
+            lost_samples=acquisition.lost_samples,
+            skipped_samples=worker.skipped_samples if worker else 0,
+            overruns=worker.overruns if worker else 0,
+            reconnections=acquisition.reconnections,
+            latency_ms=dict(zip(("p50", "p95", "p99", "max"), percentiles, strict=True)),
+            recording=str(recorder.path) if recorder and recorder.path and not recorder.error else None,
+            recording_error=self.recording_error,
+            uptime_s=round(time.monotonic() - self._started, 1),
+        ).model_dump()
 
     def _start(self, name: str, job: Callable[[], None]) -> None:
         def guarded() -> None:

@@ -2,8 +2,10 @@
 
 from collections import deque
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from rolandic.channels import quality
 from rolandic.dsp.arrays import Floats
@@ -23,17 +25,25 @@ LOSS_REMEDY = "Bring the dongle closer, on a USB extension lead away from other 
 
 @dataclass(frozen=True)
 class Findings:
-    """What `rolandic check` shows. These are also the fields of its JSON."""
+    """What `rolandic check` shows."""
 
-    source: str
-    rate: float
-    measured_rate: float | None
-    samples: int
-    lost_samples: int
-    usual_wait_ms: float | None  # between deliveries
-    longest_wait_ms: float | None
-    electrodes: list[quality.Electrode]
-    advice: list[str]
+    source: Annotated[str, Field(description="The amplifier or stream.")]
+    rate: Annotated[float, Field(description="The nominal rate, in hertz.")]
+    measured_rate: Annotated[float | None, Field(description="The rate at which samples came.")]
+    samples: Annotated[int, Field(description="Received.")]
+    lost_samples: Annotated[int, Field(description="Sent and not received.")]
+    usual_wait_ms: Annotated[float | None, Field(description="Between deliveries.")]
+    longest_wait_ms: Annotated[float | None, Field(description="Between deliveries.")]
+    electrodes: Annotated[list[quality.Electrode], Field(description="The verdict on each.")]
+    advice: Annotated[list[str], Field(description="What to mend.")]
+
+
+@dataclass(frozen=True)
+class CheckResult(Findings):
+    """What `rolandic check --json` prints."""
+
+    ok: Annotated[bool, Field(description="Whether there is nothing to mend.")]
+    clenches: Annotated[int, Field(description="The jaw clenches that were found.")]
 
 
 def _daisy_advice(samples: Floats, rate: float) -> list[str]:

@@ -1,4 +1,4 @@
-"""From cued recordings to a model: cross-validate, choose thresholds, then fit on everything."""
+"""From cued recordings to a model: read, cut, fit, validate and save."""
 
 import math
 import os
@@ -10,19 +10,21 @@ import numpy as np
 from rolandic.decoding.model import Model
 from rolandic.decoding.recipe import DEFAULT_METHOD, Recipe, load_recipe
 from rolandic.errors import RolandicError
+from rolandic.recordings.reading import read_recording
 from rolandic.recordings.recording import Recording
 from rolandic.training.compare.auto import calibrate_auto
 from rolandic.training.compare.comparison import load_recipes
-from rolandic.training.data.cued_recordings import gather, gather_for
+from rolandic.training.data.cued_recordings import CuedRecordings, gather, gather_for
 from rolandic.training.data.cues import FEWEST_TOP_UP_TRIALS, Codes, CueSpec
 from rolandic.training.data.dataset import Dataset, prepare_for
 from rolandic.training.evaluate.calibration import Calibration, finish
 from rolandic.training.evaluate.cross_validation import Fit, fold_jobs, ready_dataset
+from rolandic.training.evaluate.figures import HeldOutFigures
 from rolandic.training.evaluate.folds import calibration_split
 from rolandic.training.evaluate.held_out import FoldPredictions
 from rolandic.training.evaluate.questions import fit_responses, question_seconds, responses_agree
 from rolandic.training.evaluate.scoring import score_model
-from rolandic.training.evaluate.validation import guess_rate, validate
+from rolandic.training.evaluate.validation import Validation, guess_rate, validate
 from rolandic.training.fit.fitting import fit_model
 from rolandic.training.fit.top_up import top_up_model
 from rolandic.training.workers import Workers
@@ -32,22 +34,23 @@ _WORKING = 0.7  # the accuracy that a top-up's interval must not rule out
 
 
 def calibrate(
-    recordings: Sequence[Recording],
+    recordings: Sequence[Recording | str | os.PathLike[str]],
     classes: Mapping[str, Codes] | None = None,
     rest: Codes | None = None,
-    method: str | os.PathLike[str] | None = None,
+    method: str | os.PathLike[str] | Recipe | None = None,
     *,
     cue_seconds: float | None = None,
     false_per_minute: float = 1.0,
     start_from: Model | None = None,
     people: Sequence[str] = (),
     workers: int | Workers = 1,
+    out: str | os.PathLike[str] | None = None,
 ) -> Calibration:
     """Fit a model to cued recordings, and measure it on held-out trials.
 
     Parameters
     ----------
-    recordings : sequence of Recording
+    recordings : sequence of Recording or of paths
         Recordings of one rate and one set of electrodes.
     classes : mapping, optional
         Each class's marker code, or a list of its codes: ``{"left": "T1", "right": "T2"}``. Without it, each marker
@@ -67,6 +70,8 @@ def calibrate(
         Whose each recording is, to pool several people. The figures then leave one person out at a time.
     workers : int
         Processes to fit in.
+    out : str or path, optional
+        Where to save the model.
 
     Returns
     -------
@@ -82,60 +87,71 @@ def calibrate(
     false_per_minute = float(false_per_minute)
     cues = CueSpec.of(classes, rest, cue_seconds)
     pool = workers if isinstance(workers, Workers) else Workers(workers)
-    if start_from is not None:
-        if people or (method is not None and [one.name for one in recipes_for(method)] != [start_from.recipe.name]):
-            raise RolandicError(
-                f"A top-up is of one person, and keeps the model's method, {start_from.recipe.name}. "
-                "Leave out --method and --people, or --from."
-            )
-        return _top_up(start_from, recordings, cues, false_per_minute, pool)
     recipes = recipes_for(method)
+    if start_from and (people or (method is not None and [one.name for one in recipes] != [start_from.recipe.name])):
+        raise RolandicError(
+            f"A top-up is of one person, and keeps the model's method, {start_from.recipe.name}. "
+            "Leave out --method and --people, or --from."
+        )
+
+    # Read.
+    read = _read(recordings)
+
+    # Cut into trials.
+    cued = _new_trials(start_from, read, cues) if start_from else gather(read, cues, pool.say, people)
+
+    # Fit and validate. `auto` does both for each method, within each fold.
     if str(method).lower() == AUTO:
-        return calibrate_auto(gather(recordings, cues, pool.say, people), recipes, false_per_minute, pool)
-    return calibrate_recipe(recordings, cues, recipes[0], false_per_minute, pool, people)
+        calibration = calibrate_auto(cued, recipes, false_per_minute, pool)
+    else:
+        dataset = prepare_for(start_from, cued, pool.say) if start_from else ready_dataset(cued, recipes[0], pool)
+        fit = partial(top_up_model, old=start_from) if start_from else fit_model
+        model, predictions = _fit_and_cross_validate(dataset, fit, pool)
+        validation = validate(cued, predictions, false_per_minute, earlier=start_from)
+        figures = _top_up_figures(start_from, validation) if start_from else validation.figures()
+        previous = score_model(start_from, cued).figures() if start_from else None
+        calibration = finish(model, validation, dataset, figures, previous)
+
+    # Save.
+    if out is not None:
+        calibration.model.save(out)
+    return calibration
 
 
-def recipes_for(method: str | os.PathLike[str] | None) -> list[Recipe]:
+def recipes_for(method: str | os.PathLike[str] | Recipe | None) -> list[Recipe]:
     """The recipes that a method's name stands for: one, or the candidates of `auto`."""
+    if isinstance(method, Recipe):
+        return [method]
     return load_recipes() if str(method).lower() == AUTO else [load_recipe(os.fspath(method or DEFAULT_METHOD))]
 
 
-def calibrate_recipe(
-    recordings: Sequence[Recording],
-    cues: CueSpec,
-    recipe: Recipe,
-    false_per_minute: float = 1.0,
-    workers: Workers | None = None,
-    people: Sequence[str] = (),
-) -> Calibration:
-    """Calibrate one recipe from nothing."""
-    workers = workers or Workers()
-    dataset = ready_dataset(gather(recordings, cues, workers.say, people), recipe, workers)
-    model, predictions = _fit_and_cross_validate(dataset, fit_model, workers)
-    return finish(model, validate(dataset.cued, predictions, false_per_minute), dataset)
+def _read(given: Sequence[Recording | str | os.PathLike[str]]) -> list[Recording]:
+    """The recordings, with those that are paths read from their files. A lone one needs no list."""
+    several = [given] if isinstance(given, Recording | str | os.PathLike) else given
+    return [read_recording(os.fspath(one)) if isinstance(one, str | os.PathLike) else one for one in several]
 
 
-def _top_up(
-    old: Model, recordings: Sequence[Recording], cues: CueSpec, false_per_minute: float, workers: Workers
-) -> Calibration:
+def _new_trials(old: Model, recordings: Sequence[Recording], cues: CueSpec) -> CuedRecordings:
+    """The trials of a top-up, none of which the old model may have seen."""
     cued = gather_for(old, recordings, cues, FEWEST_TOP_UP_TRIALS)
     if seen := next((recording for recording in cued.recordings if old.has_seen(recording.signal)), None):
         raise RolandicError(
             f"The model has already learnt from {seen.name}, so it is no test. Give new recordings only."
         )
-    previous = score_model(old, cued).figures()
-    dataset = prepare_for(old, cued, workers.say)
-    model, predictions = _fit_and_cross_validate(dataset, partial(top_up_model, old=old), workers)
-    validation = validate(cued, predictions, false_per_minute, earlier=old)
+    return cued
+
+
+def _top_up_figures(old: Model, validation: Validation) -> HeldOutFigures:
+    """Today's figures. A few trials cannot prove a model, so a usable one stays so unless they speak against it."""
+    cued = validation.cued
     today = validation.figures()
-    # A few trials cannot prove a model, so one that was usable stays so unless they speak against it.
-    still_works = today["accuracy"] > guess_rate(cued, validation.scored) and today["accuracy_interval"][1] >= _WORKING
+    still_works = today.accuracy > guess_rate(cued, validation.scored) and today.accuracy_interval[1] >= _WORKING
     # The question figures rest on earlier days too, so today's trials must not speak against them either.
-    todays_responses = fit_responses(cued, predictions, old.thresholds.temperature)
+    todays_responses = fit_responses(cued, validation.predictions, old.thresholds.temperature)
     answers_today = question_seconds(todays_responses, cued.rest_index) is not None
-    still_answers = today["question_seconds"] is not None and responses_agree(todays_responses, old)
-    usable = validation.accuracy_figures()["usable"] or answers_today or (old.usable and (still_works or still_answers))
-    return finish(model, validation, dataset, previous=previous, usable=usable)
+    still_answers = today.question_seconds is not None and responses_agree(todays_responses, old)
+    usable = validation.accuracy_figures().usable or answers_today or (old.usable and (still_works or still_answers))
+    return today.model_copy(update={"usable": bool(usable)})
 
 
 def _fit_and_cross_validate(dataset: Dataset, fit: Fit, workers: Workers) -> tuple[Model, list[FoldPredictions]]:

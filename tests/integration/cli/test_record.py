@@ -11,15 +11,13 @@ import pytest
 import pyxdf
 from commands import assert_refused, rolandic, started, unique_name, wait_until
 
-from rolandic.decoding.recipe import load_recipe
 from rolandic.recordings.reading import ReadOptions, read_recording
 from rolandic.simulation.cyton import CytonEmulator, wearer
 from rolandic.simulation.subject import Traits, cued_recording
 from rolandic.sources.lsl_library import load_lsl
 from rolandic.sources.lsl_markers import MarkerOutlet
 from rolandic.sources.source import lsl_clock
-from rolandic.training.calibrate import calibrate_recipe
-from rolandic.training.data.cues import CueSpec
+from rolandic.training.calibrate import calibrate
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 SESSION = cued_recording(Traits(difficulty=0), trials=7)
@@ -61,7 +59,7 @@ def assert_kept(path, seconds):
     assert len(recording.markers) >= 18
     for kept, sent in zip(recording.markers, SESSION.markers, strict=False):
         assert (kept.code, kept.onset) == (sent.code, pytest.approx(sent.onset, abs=1e-3))
-    assert calibrate_recipe([recording], CueSpec(), load_recipe()).model.usable
+    assert calibrate([recording]).model.usable
 
 
 def test_another_programs_cues_are_kept_through_kill_9(tmp_path):

@@ -9,15 +9,16 @@ import numpy as np
 import pytest
 from browsers import chromium
 from comparing import noise, recording, run, study_of, written
+from figures import figures_with
 
 from rolandic.decoding.model import load_model
 from rolandic.errors import RolandicError
 from rolandic.reporting.html import score_charts
 from rolandic.reporting.html.headline import headline_of
-from rolandic.reporting.html.rhythms import measure_rhythms
+from rolandic.reporting.html.rhythms import measure_rhythms, power_over_time
 
 SCRIPT, MATHS = "<script>alert(1)</script>", r"_$\frac$ 左&"
-CHARTS = {"confusion", "time", "trade-off", "trend", "electrodes", "spectra", "roc"}
+CHARTS = {"confusion", "time", "trade-off", "trend", "electrodes", "spectra", "erd", "roc"}
 
 
 @pytest.fixture(scope="module")
@@ -102,6 +103,13 @@ def test_accuracy_rises_only_after_the_cue(calibration):
     ],
 )
 def test_only_a_model_that_is_good_in_every_way_is_called_good(change, tone, word):
-    good = {"usable": True, "accuracy": 0.95, "hit": 0.9, "wrong": 0, "false_per_minute": 0.2, "question_seconds": 12}
-    verdict = headline_of(good | change, 1.0)
+    verdict = headline_of(figures_with(**change), ["left", "right"], 1.0)
     assert verdict.tone == tone and word in verdict.headline
+
+
+def test_power_falls_over_the_opposite_hand_area_after_the_cue(calibration):
+    cued = calibration.dataset.cued
+    times, change = power_over_time(cued, ["C3", "C4"])
+    left, right = (change[cued.classes.index(name)][:, times > 1.5].mean(axis=1) for name in ("left", "right"))
+    assert left[1] < -0.2 and left[1] < left[0] and right[0] < -0.2 and right[0] < right[1]
+    assert np.abs(change[:, :, times < -0.25].mean()) < 0.15

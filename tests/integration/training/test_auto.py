@@ -9,7 +9,7 @@ from comparing import Raises, blind, noise, recording, study_of, timeless, varia
 
 from rolandic.decoding.recipe import load_recipe
 from rolandic.errors import RolandicError
-from rolandic.training.calibrate import calibrate_recipe
+from rolandic.training.calibrate import calibrate
 from rolandic.training.compare import auto, model_selection
 from rolandic.training.compare.auto import calibrate_auto, describe_choice
 from rolandic.training.compare.model_selection import (
@@ -18,7 +18,6 @@ from rolandic.training.compare.model_selection import (
     reason_to_reject,
     run_selections,
 )
-from rolandic.training.data.cues import CueSpec
 from rolandic.training.data.dataset import prepare
 from rolandic.training.evaluate.folds import calibration_split
 from rolandic.training.workers import Workers
@@ -30,7 +29,7 @@ def takes(classes=("left", "right", "rest")):
 
 @cache
 def alone(name):
-    return calibrate_recipe(takes(), CueSpec(), blind() if name == "blind" else load_recipe(name))
+    return calibrate(takes(), method=blind() if name == "blind" else load_recipe(name))
 
 
 @pytest.fixture
@@ -48,11 +47,12 @@ def fits(monkeypatch):
 
 def test_a_clearly_better_method_is_chosen_and_those_that_cannot_run_are_skipped(fits):
     needs_oz, broken = variant("needs-oz", signal={"electrodes": ["Oz"]}), variant("broken", classifier=Raises())
-    model = calibrate_auto(study_of(*takes()), [needs_oz, blind(), broken, load_recipe("csp")]).model
+    result = calibrate_auto(study_of(*takes()), [needs_oz, blind(), broken, load_recipe("csp")])
+    model = result.model
     choice = model.validation["auto"]
     assert model.recipe.name == choice["chosen"] == "csp" and choice["fold_choices"] == ["csp"] * 3
     assert [one["status"] for one in choice["candidates"]] == ["failed", "failed", "better"]
-    assert choice["default"] == "blind" and "needs-oz, broken" in describe_choice(choice)[1]
+    assert choice["default"] == "blind" and "needs-oz, broken" in describe_choice(result.held_out.auto)[1]
     assert model.validation["accuracy"] > 0.9 and model.thresholds == alone("csp").model.thresholds
     # Three outer fits and three inner ones, each of which serves two outer folds.
     assert len(set(fits)) == len(fits) and [name for name, _ in fits].count("csp") == 6

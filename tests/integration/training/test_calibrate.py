@@ -10,7 +10,7 @@ from rolandic.decoding.recipe import load_recipe
 from rolandic.errors import RolandicError
 from rolandic.reporting import verdict
 from rolandic.simulation.subject import DEFAULT_CHANNELS, SimulatedSubject, Traits, act_out, cued_recording
-from rolandic.training.calibrate import calibrate_recipe
+from rolandic.training.calibrate import calibrate
 from rolandic.training.data.cued_recordings import gather
 from rolandic.training.data.cues import CueSpec
 from rolandic.training.data.dataset import prepare
@@ -23,7 +23,7 @@ SMALL = Traits(rate=125, channels=DEFAULT_CHANNELS[:3])
 
 
 def fitted(*recordings):
-    return calibrate_recipe(recordings, CueSpec(), load_recipe())
+    return calibrate(recordings)
 
 
 def words(calibration):
@@ -129,10 +129,10 @@ def test_one_false_command_more_in_held_out_rest_hardly_moves_the_onset():
 
 def test_intervals_and_the_chance_bound_equal_the_tables():
     figures = accuracy_figures(81, 100, 0.5)
-    assert figures["accuracy_interval"] == pytest.approx([0.7222, 0.8749], abs=1e-4)
-    assert figures["chance"] == 0.58
-    assert (accuracy_figures(62, 100, 0.5)["usable"], accuracy_figures(63, 100, 0.5)["usable"]) == (False, True)
-    assert not accuracy_figures(81, 100, 0.8)["usable"]
+    assert figures.accuracy_interval == pytest.approx([0.7222, 0.8749], abs=1e-4)
+    assert figures.chance == 0.58
+    assert (accuracy_figures(62, 100, 0.5).usable, accuracy_figures(63, 100, 0.5).usable) == (False, True)
+    assert not accuracy_figures(81, 100, 0.8).usable
     assert poisson_interval(0) == pytest.approx((0, 3.689), abs=1e-3)
     assert poisson_interval(5) == pytest.approx((1.623, 11.668), abs=1e-3)
 

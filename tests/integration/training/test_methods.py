@@ -12,10 +12,11 @@ from rolandic.decoding.model import load_model, save_model
 from rolandic.decoding.online.decoder import Decoder
 from rolandic.decoding.parts import Examples
 from rolandic.decoding.recipe import DEFAULT_METHOD, Recipe, load_recipe, method_names
+from rolandic.recordings.recording import Marker
 from rolandic.reporting.search_summary import describe_searches, summarise_searches
 from rolandic.reporting.selection_summary import accuracy_by_count, chosen_names, electrode_counts
 from rolandic.simulation.subject import SimulatedSubject, Traits, act_out, cued_recording
-from rolandic.training.calibrate import calibrate_recipe
+from rolandic.training.calibrate import calibrate
 from rolandic.training.data.cued_recordings import gather
 from rolandic.training.data.cues import CueSpec
 from rolandic.training.evaluate.cross_validation import ready_dataset
@@ -23,6 +24,7 @@ from rolandic.training.evaluate.folds import blocks
 from rolandic.training.evaluate.held_out import replay_trials, trial_scores
 from rolandic.training.fit.fitting import fit_model
 from rolandic.training.fit.time_search import best_span
+from rolandic.training.fit.windows import TrainingWindows
 from rolandic.training.workers import Workers
 
 FEWER_TREES = {"selection": {"trees": 12}}
@@ -70,7 +72,7 @@ def test_a_recipe_calibrates_saves_loads_and_replays(method, tmp_path):
     measure = method.removesuffix("-published")
     trials = 14 if method.endswith("src-published") else 6  # a whole sparse code has a column for every window
     source = mu_recording(measure) if measure in CHANGES else recording(trials)
-    model = calibrate_recipe([source], CueSpec(), quicker(method)).model
+    model = calibrate([source], method=quicker(method)).model
     assert model.validation["trials"] == 2 * trials and model.validation["accuracy"] > 0.8
     samples = source.signal[[source.channels.index(label) for label in model.channels], :1500]
     decisions = Decoder(model).push(samples, source.times[:1500])
@@ -123,17 +125,54 @@ def test_the_time_search_finds_when_the_classes_differ_and_keeps_all_rest():
     np.testing.assert_array_equal(kept, telling | (labels == 2))
 
 
-def test_the_best_time_is_reported_and_scored_where_it_lies():
+def test_a_finer_step_of_the_time_search_finds_a_time_between_the_coarse_ones():
+    trials, ends = np.arange(60).repeat(41), np.tile(np.linspace(1, 3, 41), 60)
+    labels, telling = trials % 2, np.abs(ends - 2.2) < 0.11
+    values = np.random.default_rng(0).standard_normal((len(ends), 2)) + 2 * np.eye(2)[labels] * telling[:, None]
+    features = Examples(values, labels, trials, ("left", "right"))
+    assert best_span(features, ends, 0.2, 0.05)[1] == pytest.approx([2.1, 2.3])
+    assert best_span(features, ends, 0.2, 0.25)[1] != pytest.approx([2.1, 2.3], abs=0.02)
+
+
+@cache
+def brief_imagery():
     """The imagery lasts only for the first 1.5 s of each cue, so the usual span of 2 to 4 s holds nothing."""
     codes = np.random.default_rng(0).permuted(np.tile(["left", "right"], (15, 1)), axis=1).ravel().tolist()
     person = SimulatedSubject(Traits(difficulty=0, rate=125, channels=("C3", "C4"), blinks_per_minute=0))
     source = act_out(person, [(None, 6), *(step for code in codes for step in ((code, 1.5), (None, 4.5)))])
-    source = replace(source, markers=tuple(replace(marker, duration=5.0) for marker in source.markers))
-    calibration = calibrate_recipe([source], CueSpec(), changed("multi-svm", classifier={"kind": "lda"}))
+    return replace(source, markers=tuple(replace(marker, duration=5.0) for marker in source.markers))
+
+
+def test_a_recipe_is_scored_where_it_says():
+    window = {"seconds": 1, "first_end": 1.25, "last_end": 1.75}
+    usual, early = (
+        calibrate([brief_imagery()], method=changed("csp", window=window | {"scored_at": at})) for at in (None, 1.75)
+    )
+    assert usual.accuracy < 0.8 and early.accuracy > 0.9
+    assert early.model.thresholds == usual.model.thresholds
+
+
+def test_the_pauses_between_cues_stand_for_rest_unless_they_are_marked_bad():
+    source = cued_recording(Traits(rate=125, channels=("C3", "C4"), blinks_per_minute=0), 6, ("left", "right"))
+    source = replace(source, markers=tuple(replace(marker, duration=2.5) for marker in source.markers))
+
+    def paused_trials(markers):
+        windows = TrainingWindows(dataset_of(load_recipe("itakura"), replace(source, markers=markers)), np.arange(12))
+        examples = windows.with_rest(windows.examples())
+        return examples.trials[examples.labels == examples.classes.index("rest")].tolist()
+
+    assert paused_trials(source.markers) == list(range(12))
+    spoilt = Marker(source.markers[3].onset - 0.6, "BAD_cough", 0.3)
+    assert paused_trials((*source.markers, spoilt)) == [0, 1, 2, *range(4, 12)]
+
+
+def test_the_best_time_is_reported_and_scored_where_it_lies():
+    source = brief_imagery()
+    calibration = calibrate([source], method=changed("multi-svm", classifier={"kind": "lda"}))
     found = summarise_searches(calibration.model, calibration.validation)
-    assert found["best_time"]["first_end"] < 2 and found["best_time"]["trials"] == 30
-    assert found["best_time"]["accuracy"] > 0.9 and found["best_time"]["accuracy"] > calibration.accuracy
-    assert f"held-out accuracy is {found['best_time']['accuracy']:.0%}" in describe_searches(found)[0]
+    assert found.best_time.first_end < 2 and found.best_time.trials == 30
+    assert found.best_time.accuracy > 0.9 and found.best_time.accuracy > calibration.accuracy
+    assert f"held-out accuracy is {found.best_time.accuracy:.0%}" in describe_searches(found)[0]
 
 
 def test_the_summary_names_the_hand_areas():

@@ -16,9 +16,9 @@ from rolandic.training.workers import Workers
 def test_two_workers_give_the_results_of_one_and_outlast_failures():
     cued, steps = study_of(recording()), []
     seeded = variant("seeded", "modwt", selection=None, augmentation={"kind": "smote"})
-    one = compare(cued, [seeded]).summary
+    one = compare(cued, [seeded]).summary.model_dump()
     recipes = [variant("dies", classifier=Dies()), seeded, variant("raises", classifier=Raises())]
-    two = compare(cued, recipes, workers=Workers(2, progress=lambda *step: steps.append(step))).summary
+    two = compare(cued, recipes, workers=Workers(2, progress=lambda *step: steps.append(step))).summary.model_dump()
     get_reusable_executor().shutdown()
     assert timeless(two["methods"]) == timeless(one["methods"])
     assert [failure["cause"].split(":")[0] for failure in two["failed"]] == [
@@ -53,7 +53,7 @@ def test_a_cluster_does_the_fits_and_gives_the_same_results(local_cluster, tmp_p
     assert timeless(json.loads(there.stdout)) == timeless(json.loads(run(*words).stdout))
     with cluster.on_cluster(local_cluster.scheduler_address) as client:
         recipes = [variant("raises", classifier=Raises()), load_recipe("csp")]
-        summary = compare(study_of(recording()), recipes, workers=Workers(cluster=client)).summary
+        summary = compare(study_of(recording()), recipes, workers=Workers(cluster=client)).summary.model_dump()
     assert summary["best"] == "csp" and summary["failed"][0]["cause"].startswith("ZeroDivisionError")
 
 

@@ -76,7 +76,7 @@ def test_fuzzing(tmp_path, name):
         read += 1
         assert recording.signal.shape == (len(set(recording.channels)), len(recording.times))
         assert np.isfinite(recording.times).all()
-        assert limits.MIN_RATE <= summarise(recording)["rate"] <= limits.MAX_RATE
+        assert limits.MIN_RATE <= summarise(recording).rate <= limits.MAX_RATE
     assert read > CASES / 20
 
 

@@ -252,14 +252,14 @@ def test_a_row_of_zeros_does_not_bring_a_railed_channel_to_life(read, title, zer
     rows[7], rows[8] = -187_500.0224, 187_500
     rows[zeros, 124] = 0
     recording = read(*title, *["%Number of channels = 8"] * len(title), *lines(*rows))
-    assert summarise(recording)["flat"] == ["ch7", "ch8"]
+    assert summarise(recording).flat == ["ch7", "ch8"]
     np.testing.assert_array_equal(recording.signal[:, 124], rows[1:9, 123])
     np.testing.assert_allclose(recording.times, TIMES, atol=1e-5)
     assert "zero" in said(recording)
 
 
 def test_one_stray_value_does_not_either(read):
-    assert summarise(read(*lines(*SIGNAL, np.where(COUNTS == 9, 3.5, 187_500)), rate=RATE))["flat"] == ["ch4"]
+    assert summarise(read(*lines(*SIGNAL, np.where(COUNTS == 9, 3.5, 187_500)), rate=RATE)).flat == ["ch4"]
 
 
 @pytest.mark.parametrize("extras", ["AGCBVDS", "AGBCV", "AGCDS", "AGBV", "ACS", "CBVS", "GCV", "BVD"])

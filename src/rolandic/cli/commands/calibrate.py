@@ -6,7 +6,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -54,7 +54,7 @@ def command(
     """Fit a model to cued recordings, and say how well it works."""
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     from rolandic.decoding.model import load_model
-    from rolandic.reporting.verdict import describe_switch
+    from rolandic.reporting import verdict
     from rolandic.training.calibrate import calibrate, recipes_for
     from rolandic.training.data.cues import parse_classes, parse_codes
     from rolandic.training.data.grouping import days_of, named_people, people_of
@@ -83,42 +83,26 @@ def command(
             start_from=old,
             people=owners,
             workers=pool,
+            out=out,
         )
-    calibration.model.save(out)
-    summary = _summary(calibration, days_of(files) if as_json or report else None)
-    if summary["switch"]:
-        summary["advice"] += [describe_switch(summary["switch"]), _switch_command(summary["switch"]["classes"], out)]
-    lines = [*_describe(calibration, summary, false_per_minute), f"Wrote {out} ({summary['method']})."]
+    advice = verdict.advice(calibration)
+    if switch := calibration.held_out.switch:
+        advice += [verdict.describe_switch(switch), _switch_command(switch.classes, out)]
+    lines = [*_describe(calibration, false_per_minute), *advice, f"Wrote {out} ({calibration.model.recipe.name})."]
     (options.say if as_json else print)("\n".join(map(printable, lines)))
+    if not (as_json or report):
+        return
+    from rolandic.reporting.calibration_summary import summarise_calibration
+
+    summary = summarise_calibration(calibration, days_of(files), advice)
     if as_json:
-        print(json.dumps(summary))
+        print(json.dumps(summary.model_dump()))
     if report:
         with options.reporting(report, f"The model is saved in {out}"):
             from rolandic.reporting.html.page import write_calibration_report
 
             with options.working(recordings, workers, cluster) as pool:
                 write_calibration_report(report, calibration, summary, false_per_minute, pool)
-
-
-def _summary(calibration: "Calibration", days: list[str] | None) -> dict[str, Any]:
-    """What `--json` prints. Without `days`, the metrics that only it and the report show are left out."""
-    from rolandic.reporting import verdict
-    from rolandic.reporting.search_summary import summarise_searches
-    from rolandic.reporting.selection_summary import summarise_selection
-    from rolandic.training.evaluate.results import groups_of, method_figures
-
-    model, cued = calibration.model, calibration.dataset.cued
-    about = {
-        "method": model.recipe.name,
-        "classes": model.classes,
-        "channels": model.channels,
-        "left_out": [label for label in model.layout if label not in cued.channels],
-        "selection": summarise_selection(model),
-        "searches": summarise_searches(model, calibration.validation),
-        "advice": verdict.advice(calibration),
-    }
-    metrics = {} if days is None else method_figures([calibration.validation], groups_of(cued, days, cued.people))
-    return metrics | model.validation | model.thresholds.model_dump(exclude={"lead", "onset"}) | about
 
 
 def _switch_command(classes: dict[str, list[str]], out: Path) -> str:
@@ -134,16 +118,17 @@ def _switch_command(classes: dict[str, list[str]], out: Path) -> str:
     return "    " + (subprocess.list2cmdline if sys.platform == "win32" else shlex.join)(["rolandic", *words])
 
 
-def _describe(calibration: "Calibration", summary: dict[str, Any], false_per_minute: float) -> list[str]:
+def _describe(calibration: "Calibration", false_per_minute: float) -> list[str]:
     from rolandic.reporting import verdict
-    from rolandic.reporting.search_summary import describe_searches
-    from rolandic.reporting.selection_summary import describe_selection
+    from rolandic.reporting.search_summary import describe_searches, summarise_searches
+    from rolandic.reporting.selection_summary import describe_selection, summarise_selection
     from rolandic.training.compare.auto import describe_choice
 
+    choice = calibration.held_out.auto
+    selection = summarise_selection(calibration.model)
     return [
-        *(describe_choice(summary["auto"]) if "auto" in summary else []),
-        *([describe_selection(summary["selection"])] if summary["selection"] else []),
-        *describe_searches(summary["searches"]),
+        *(describe_choice(choice) if choice else []),
+        *([describe_selection(selection)] if selection else []),
+        *describe_searches(summarise_searches(calibration.model, calibration.validation)),
         *verdict.describe(calibration, false_per_minute),
-        *summary["advice"],
     ]

@@ -69,7 +69,10 @@ def command(
     else:
         findings, jaw = _watch(source, port, seconds or _UNATTENDED_SECONDS, lambda *now: None)
     if as_json:
-        print(json.dumps({"ok": _is_fine(findings)} | dataclasses.asdict(findings) | {"clenches": jaw.detector.count}))
+        from rolandic.sources.signal_check import CheckResult
+
+        result = CheckResult(**vars(findings), ok=_is_fine(findings), clenches=jaw.detector.count)
+        print(json.dumps(dataclasses.asdict(result)))
     else:
         console.print(_render(findings, jaw, live=False))
 

@@ -1,12 +1,15 @@
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rolandic.cli.options import reading
 from rolandic.cli.options import training as options
 from rolandic.files.printable import printable
+
+if TYPE_CHECKING:
+    from rolandic.training.compare.summary import ComparisonSummary
 
 MethodsOption = Annotated[
     str | None,
@@ -106,11 +109,11 @@ def command(
         cued = gather(recordings, cues, pool.say)
         comparison = compare(cued, recipes, splitter, false_per_minute, pool, days_of(files))
     if as_json:
-        print(json.dumps(comparison.summary))
+        print(json.dumps(comparison.summary.model_dump()))
     else:
         _print_tables(comparison.summary)
-    for failure in comparison.summary["failed"]:
-        (options.say if as_json else print)(printable(f"{failure['method']} failed: {failure['cause']}"))
+    for failure in comparison.summary.failed:
+        (options.say if as_json else print)(printable(f"{failure.method} failed: {failure.cause}"))
     if csv:
         write_whole(csv, comparison_csv(comparison.summary))
         options.say(f"Wrote {csv}.")
@@ -122,7 +125,7 @@ def command(
                 write_comparison_report(report, comparison, false_per_minute, pool)
 
 
-def _print_tables(summary: dict[str, Any]) -> None:
+def _print_tables(summary: "ComparisonSummary") -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table

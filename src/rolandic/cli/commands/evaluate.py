@@ -32,6 +32,7 @@ def command(
     from rolandic.decoding.model import load_model
     from rolandic.reporting.verdict import describe_figures
     from rolandic.training.data.cues import parse_classes, parse_codes
+    from rolandic.training.evaluate.figures import Figures
     from rolandic.training.evaluate.scoring import evaluate
 
     model = load_model(model_path)
@@ -46,4 +47,4 @@ def command(
     if as_json:
         print(json.dumps(figures))
     else:
-        print("\n".join(map(printable, describe_figures(figures, model.commands, "trials"))))
+        print("\n".join(map(printable, describe_figures(Figures(**figures), model.commands, "trials"))))

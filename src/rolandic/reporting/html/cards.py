@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 from rolandic.channels.labels import short_list
 from rolandic.channels.positions import position
 from rolandic.dsp.arrays import Floats
-from rolandic.reporting.comparison_text import Figures
 from rolandic.reporting.html import score_charts, signal_charts
 from rolandic.reporting.html.drawing import svg_data_uri
 from rolandic.reporting.html.rhythms import measure_rhythms
+from rolandic.training.compare.summary import ComparisonSummary
 from rolandic.training.data.cued_recordings import CuedRecordings
+from rolandic.training.evaluate.results import MethodFigures
 from rolandic.training.evaluate.validation import Validation
 
 _NOTABLE_SEPARATION = 0.08  # of an electrode's variance; less is not worth a carer's attention
@@ -34,9 +35,9 @@ def _card(key: str, title: str, text: str, figure: Figure | None) -> Card:
     return Card(key, title, text, svg_data_uri(figure) if figure else None)
 
 
-def result_cards(repeats: Sequence[Validation], figures: Figures, false_per_minute: float) -> list[Card]:
+def result_cards(repeats: Sequence[Validation], figures: MethodFigures, false_per_minute: float) -> list[Card]:
     """The cards of held-out results: confusion, time course, thresholds and trends."""
-    at_rest = figures["false_per_minute"] is not None
+    at_rest = figures.false_per_minute is not None
     cost = "more wrong ones. With no rest to test on, a cautious setting was chosen"
     if at_rest:
         cost = "more commands while the user rests. The setting was chosen to stay within the limit"
@@ -51,7 +52,7 @@ def result_cards(repeats: Sequence[Validation], figures: Figures, false_per_minu
             "time",
             "How soon after the cue is it right?",
             "The line should climb out of the grey within about two seconds, and stay up while the user imagines.",
-            score_charts.time_course(repeats, figures["chance"]),
+            score_charts.time_course(repeats, figures.chance),
         ),
         _card(
             "trade-off",
@@ -64,7 +65,7 @@ def result_cards(repeats: Sequence[Validation], figures: Figures, false_per_minu
     ]
 
 
-def roc_card(figures: Figures) -> Card:
+def roc_card(figures: MethodFigures) -> Card:
     return _card(
         "roc",
         "How clearly does each movement stand out?",
@@ -73,16 +74,16 @@ def roc_card(figures: Figures) -> Card:
     )
 
 
-def _trend_cards(figures: Figures) -> list[Card]:
+def _trend_cards(figures: MethodFigures) -> list[Card]:
     reading = "Upright lines show the likely range of each accuracy. Where they overlap, a change may be luck."
     cards = [
         _card(f"trend-{level}", title, reading, score_charts.trend(parts, joined=level != "person"))
         for level, title in _TRENDS.items()
-        if len(parts := figures.get(f"per_{level}", ())) > 1
+        if len(parts := figures.parts(level)) > 1
     ]
-    title, parts = "Is it improving from one recording to the next?", figures["per_recording"]
+    title, parts = "Is it improving from one recording to the next?", figures.per_recording
     if len(parts) > 1:
-        chart = score_charts.trend(parts, joined="per_person" not in figures)
+        chart = score_charts.trend(parts, joined=not figures.per_person)
         return [*cards, _card("trend", title, f"Recordings are in the order given. {reading}", chart)]
     return [
         *cards,
@@ -125,7 +126,7 @@ def signal_cards(cued: CuedRecordings) -> list[Card]:
     ]
 
 
-def ranking_card(summary: Figures) -> Card:
+def ranking_card(summary: ComparisonSummary) -> Card:
     text = "Every method was tested on the same tries. Further right is better."
     return _card("ranking", "Which method works best?", text, score_charts.ranking(summary))
 

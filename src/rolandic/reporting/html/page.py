@@ -14,7 +14,8 @@ from rolandic.decoding.model import Model
 from rolandic.decoding.recipe import Recipe
 from rolandic.files.text import write_whole
 from rolandic.reporting import comparison_text as text
-from rolandic.reporting.comparison_text import Figures, TextTable
+from rolandic.reporting.calibration_summary import CalibrationSummary
+from rolandic.reporting.comparison_text import TextTable
 from rolandic.reporting.html import cards, headline
 from rolandic.reporting.html.drawing import report_style
 from rolandic.reporting.search_summary import describe_searches
@@ -31,7 +32,9 @@ from rolandic.training.data.cued_recordings import CuedRecordings
 from rolandic.training.data.dataset import Dataset
 from rolandic.training.evaluate.calibration import Calibration
 from rolandic.training.evaluate.cross_validation import ready_dataset
+from rolandic.training.evaluate.figures import MethodChoice
 from rolandic.training.evaluate.folds import Split, calibration_split
+from rolandic.training.evaluate.results import MethodFigures, PartFigures
 from rolandic.training.evaluate.validation import Validation
 from rolandic.training.fit.fitting import fit_model
 from rolandic.training.workers import Failure, Workers, attempt
@@ -41,10 +44,10 @@ _CLASS_HEADS |= {"f_score": "F-score", "auc": "AUC"}
 
 
 def write_calibration_report(
-    path: Path, calibration: Calibration, summary: Figures, false_per_minute: float, workers: Workers
+    path: Path, calibration: Calibration, summary: CalibrationSummary, false_per_minute: float, workers: Workers
 ) -> None:
     """Write the report of one calibration. `summary` is what `calibrate --json` prints."""
-    model, dataset, choice = calibration.model, calibration.dataset, summary.get("auto")
+    model, dataset, choice = calibration.model, calibration.dataset, summary.auto
     with report_style():
         selections = []
         if selects(model.recipe):
@@ -53,8 +56,8 @@ def write_calibration_report(
             path,
             title="Calibration report",
             about=_method_section([calibration.validation], summary, model.usable, false_per_minute),
-            notes=[*(describe_choice(choice) if choice else []), *describe_searches(summary.get("searches", {}))],
-            advice=[*summary["warnings"], *summary["advice"]],
+            notes=[*(describe_choice(choice) if choice else []), *describe_searches(summary.searches)],
+            advice=[*summary.warnings, *summary.advice],
             ranking=None,
             selections=selections,
             tables=[*_metric_tables(summary), *([_choice_table(choice)] if choice else [])],
@@ -65,11 +68,11 @@ def write_calibration_report(
 def write_comparison_report(path: Path, comparison: Comparison, false_per_minute: float, workers: Workers) -> None:
     """Write the report of a comparison, with the charts of its best method."""
     summary, split = comparison.summary, comparison.splits[0]
-    best, usable = summary["methods"][0], text.beats_chance(summary)
+    best, usable = summary.methods[0], text.beats_chance(summary)
     notes = text.conclusions(summary)
     if len(comparison.ranked) > 1:
         notes.append(
-            f"The figures and charts are those of {best['method']}. The best of several always looks a little better "
+            f"The figures and charts are those of {best.method}. The best of several always looks a little better "
             "than it is; `rolandic calibrate --method auto` gives a fair figure."
         )
     with report_style():
@@ -87,7 +90,7 @@ def write_comparison_report(path: Path, comparison: Comparison, false_per_minute
             notes=notes,
             advice=[],
             ranking={"card": cards.ranking_card(summary), "table": text.ranking_table(summary)}
-            | {"failed": summary["failed"]},
+            | {"failed": summary.failed},
             selections=selections,
             tables=[*text.detail_tables(summary), *_metric_tables(best)],
             closing=closing,
@@ -95,14 +98,16 @@ def write_comparison_report(path: Path, comparison: Comparison, false_per_minute
 
 
 def _method_section(
-    repeats: Sequence[Validation], figures: Figures, usable: bool, false_per_minute: float
+    repeats: Sequence[Validation], figures: MethodFigures, usable: bool, false_per_minute: float
 ) -> dict[str, Any]:
     cued = repeats[0].cued
     return {
-        "method": figures["method"],
+        "method": figures.method,
         "classes": cued.classes,
         "recordings": [recording.name for recording in cued.recordings],
-        "verdict": headline.headline_of({**figures, "usable": usable}, false_per_minute),
+        "verdict": headline.headline_of(
+            figures.model_copy(update={"usable": usable}), cued.compared_classes, false_per_minute
+        ),
         "tiles": headline.figure_tiles(figures),
         "roc": cards.roc_card(figures),
         "cards": [*cards.result_cards(repeats, figures, false_per_minute), *cards.signal_cards(cued)],
@@ -126,31 +131,29 @@ def _selection_section(model: Model, dataset: Dataset, split: Split, workers: Wo
     return {"method": model.recipe.name, "chosen": summarise_selection(model), "card": card}
 
 
-def _metric_tables(figures: Figures) -> list[TextTable]:
-    classes = [[row["name"], *(text.format_value(row[key]) for key in _CLASS_HEADS)] for row in figures["per_class"]]
-    recordings = figures["per_recording"]
-    parts = [
-        [
-            part["name"],
-            f"{part['trials']}",
-            *(text.format_value(part[key], ".0%") for key in ("accuracy", "hit", "wrong")),
-        ]
-        + [text.format_value(part[key]) for key in ("kappa", "hamming_loss", "false_per_minute", "delay")]
-        for part in [*(recordings if len(recordings) > 1 else []), {**figures, "name": "All"}]
-    ]
+def _metric_tables(figures: MethodFigures) -> list[TextTable]:
+    classes = [[row.name, *(text.format_value(getattr(row, key)) for key in _CLASS_HEADS)] for row in figures.per_class]
+    recordings = figures.per_recording
+    parts = [_part_row(part.name, part) for part in recordings if len(recordings) > 1] + [_part_row("All", figures)]
     heads = ["Recording", "Trials", "Accuracy", "Hits", "Wrong", "Kappa", "Hamming", "False/min", "Delay s"]
     return [
-        TextTable(f"{figures['method']}, by class", ["Class", *_CLASS_HEADS.values()], classes),
-        TextTable(f"{figures['method']}, by recording", heads, parts),
+        TextTable(f"{figures.method}, by class", ["Class", *_CLASS_HEADS.values()], classes),
+        TextTable(f"{figures.method}, by recording", heads, parts),
     ]
 
 
-def _choice_table(choice: Figures) -> TextTable:
+def _part_row(name: str, part: PartFigures | MethodFigures) -> list[str]:
+    shares = [text.format_value(share, ".0%") for share in (part.accuracy, part.hit, part.wrong)]
+    others = map(text.format_value, (part.kappa, part.hamming_loss, part.false_per_minute, part.delay))
+    return [name, str(part.trials), *shares, *others]
+
+
+def _choice_table(choice: MethodChoice) -> TextTable:
     rows = [
-        [candidate["method"], *(str(candidate[key]) for key in ("trials", "wins", "losses")), candidate["reason"]]
-        for candidate in choice["candidates"]
+        [candidate.method, *map(str, (candidate.trials, candidate.wins, candidate.losses)), candidate.reason]
+        for candidate in choice.candidates
     ]
-    return TextTable(f"Against {choice['default']}", ["Method", "Trials", "Won", "Lost", "Finding"], rows)
+    return TextTable(f"Against {choice.default}", ["Method", "Trials", "Won", "Lost", "Finding"], rows)
 
 
 def _write(path: Path, **content: Any) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rolandic.dsp.arrays import Floats
-from rolandic.reporting.comparison_text import Figures, format_value
+from rolandic.reporting.comparison_text import format_value
 from rolandic.reporting.html.drawing import (
     BLUE,
     GREY,
@@ -19,6 +19,8 @@ from rolandic.reporting.html.drawing import (
     line_style,
     new_chart,
 )
+from rolandic.training.compare.summary import ComparisonSummary
+from rolandic.training.evaluate.results import MethodFigures, PartFigures
 from rolandic.training.evaluate.thresholds import outcomes_under
 from rolandic.training.evaluate.validation import Validation
 
@@ -29,9 +31,9 @@ _MOST_TICKS = 24
 _SENSITIVITIES = [step / 2 for step in range(-24, 11)]
 
 
-def confusion(figures: Figures, classes: Sequence[str]) -> Figure:
+def confusion(figures: MethodFigures, classes: Sequence[str]) -> Figure:
     """The confusion matrix, each row as fractions of its class."""
-    counts, names = np.array(figures["confusion"]), [axis_label(name, 14) for name in classes]
+    counts, names = np.array(figures.confusion), [axis_label(name, 14) for name in classes]
     fractions = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-9)
     figure, axes = new_chart()
     axes.pcolormesh(fractions, cmap="Blues", vmin=0, vmax=1, edgecolors="white", linewidth=2)
@@ -47,21 +49,18 @@ def confusion(figures: Figures, classes: Sequence[str]) -> Figure:
     return figure
 
 
-def roc(figures: Figures) -> Figure:
+def roc(figures: MethodFigures) -> Figure:
     """Each class's ROC curve against the others."""
     figure, axes = new_chart()
-    curves = [(index, row) for index, row in enumerate(figures["per_class"]) if row["roc"]]
-    lines = [
-        axes.plot(row["roc"]["false_positive"], row["roc"]["true_positive"], **line_style(index))[0]
-        for index, row in curves
-    ]
+    curves = [(index, row, row.roc) for index, row in enumerate(figures.per_class) if row.roc]
+    lines = [axes.plot(curve.false_positive, curve.true_positive, **line_style(index))[0] for index, _, curve in curves]
     lines += axes.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1.5)
     axes.set(xlabel="Other movements mistaken for it", ylabel="Times it is recognised")
     in_percent(axes.xaxis, axes.yaxis)
     add_legend(
         figure,
         lines,
-        [*(f"{axis_label(row['name'])} (area {format_value(row['auc'])})" for _, row in curves), "guessing"],
+        [*(f"{axis_label(row.name)} (area {format_value(row.auc)})" for _, row, _ in curves), "guessing"],
     )
     return figure
 
@@ -120,16 +119,16 @@ def trade_off(validation: Validation, false_per_minute: float, at_rest: bool) ->
     return figure
 
 
-def trend(parts: Sequence[Figures], joined: bool) -> Figure:
+def trend(parts: Sequence[PartFigures], joined: bool) -> Figure:
     """Accuracy and hits of each recording, day or person. `joined` draws lines between parts that follow in time."""
     figure, axes = new_chart()
     places, style = np.arange(len(parts)), "-" if joined else ""
-    low, high = np.array([part["accuracy_interval"] for part in parts]).T
-    chance_bars = axes.bar(places, [part["chance"] for part in parts], 1, color=PALE, zorder=0)
+    low, high = np.array([part.accuracy_interval for part in parts]).T
+    chance_bars = axes.bar(places, [part.chance for part in parts], 1, color=PALE, zorder=0)
     axes.vlines(places, low, high, color=BLUE, linewidth=1.2)
-    handles = axes.plot(places, [part["accuracy"] for part in parts], f"o{style}", color=BLUE, clip_on=False)
-    handles += axes.plot(places, [part["hit"] for part in parts], f"s{style}", color=RED, linewidth=1.2, clip_on=False)
-    step, names = -(-len(parts) // _MOST_TICKS), [axis_label(part["name"]) for part in parts]
+    handles = axes.plot(places, [part.accuracy for part in parts], f"o{style}", color=BLUE, clip_on=False)
+    handles += axes.plot(places, [part.hit for part in parts], f"s{style}", color=RED, linewidth=1.2, clip_on=False)
+    step, names = -(-len(parts) // _MOST_TICKS), [axis_label(part.name) for part in parts]
     slanted = max(map(len, names)) * len(names) > 44
     axes.set_xticks(places[::step], names[::step], rotation=40 * slanted, ha="right" if slanted else "center", size=9)
     axes.set(ylim=(0, 1.03), xlim=(-0.5, len(parts) - 0.5))
@@ -138,18 +137,18 @@ def trend(parts: Sequence[Figures], joined: bool) -> Figure:
     return figure
 
 
-def ranking(summary: Figures) -> Figure:
+def ranking(summary: ComparisonSummary) -> Figure:
     """Each method's accuracy with its interval."""
-    methods = summary["methods"]
+    methods = summary.methods
     figure, axes = new_chart(9, 1.3 + 0.32 * len(methods))
-    places, (low, high) = np.arange(len(methods)), np.array([method["accuracy_interval"] for method in methods]).T
+    places, (low, high) = np.arange(len(methods)), np.array([method.accuracy_interval for method in methods]).T
     handles = [
-        *axes.plot([method["accuracy"] for method in methods], places, "o", color=BLUE, markersize=8, clip_on=False),
+        *axes.plot([method.accuracy for method in methods], places, "o", color=BLUE, markersize=8, clip_on=False),
         axes.hlines(places, low, high, color=BLUE),
-        axes.axvspan(0, summary["chance"], color=PALE, zorder=0),
+        axes.axvspan(0, summary.chance, color=PALE, zorder=0),
     ]
-    axes.set_yticks(places, [axis_label(method["method"], 24) for method in methods])
-    axes.set(xlim=(max(0, min(low.min(), summary["chance"]) - 0.1), 1), ylim=(len(methods) - 0.4, -0.6))
+    axes.set_yticks(places, [axis_label(method.method, 24) for method in methods])
+    axes.set(xlim=(max(0, min(low.min(), summary.chance) - 0.1), 1), ylim=(len(methods) - 0.4, -0.6))
     in_percent(axes.xaxis)
     add_legend(figure, handles, ["accuracy", "likely range", CHANCE_LABEL])
     return figure

@@ -28,6 +28,7 @@ from rolandic.routine.uses.timeline import Timeline
 from rolandic.service.config import Config
 from rolandic.service.service import Service
 from rolandic.sources.source import Source
+from rolandic.training.evaluate.figures import Figures
 from rolandic.training.evaluate.judgement import judge
 from rolandic.transport.messages import Message
 from rolandic.transport.requests import Ask
@@ -55,7 +56,11 @@ class UseSession:
         self._routine, self._config, self._inner, self._user = routine, config, inner, user
         self._movements = model.commands
         figures = routine.latest_figures
-        measured = rules.judged(figures) if figures else judge(model.validation | {"usable": model.usable})
+        measured = (
+            rules.judged(figures)
+            if figures
+            else judge(Figures.model_validate(model.validation | {"usable": model.usable}))
+        )
         self._uses = Uses(routine, measured)
         self._records = UseRecords(folder.path, lambda: routine.journal.preferences)
         self._timeline = Timeline()

@@ -1,9 +1,8 @@
 """`--method auto`: choose a method for this person, and measure the choosing on folds that it never saw."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from rolandic.decoding.model import Model
 from rolandic.decoding.recipe import Recipe
 from rolandic.errors import RolandicError
 from rolandic.training.compare.model_selection import (
-    CandidateResult,
     CrossValidationCache,
     ModelSelection,
     NestedFold,
@@ -20,6 +18,7 @@ from rolandic.training.compare.model_selection import (
 from rolandic.training.data.cued_recordings import CuedRecordings
 from rolandic.training.data.dataset import prepare
 from rolandic.training.evaluate.calibration import Calibration, finish
+from rolandic.training.evaluate.figures import Candidate, CandidateResult, MethodChoice
 from rolandic.training.evaluate.folds import Split, calibration_split
 from rolandic.training.evaluate.outcomes import Outcomes
 from rolandic.training.evaluate.validation import Validation, validate
@@ -32,7 +31,7 @@ def calibrate_auto(
 ) -> Calibration:
     """Calibrate the best of several recipes, and measure the choice by nested cross-validation.
 
-    The first recipe that runs is the default. The model's `validation["auto"]` says what was chosen and why.
+    The first recipe that runs is the default. The figures' `auto` says what was chosen and why.
     """
     workers, split = workers or Workers(), calibration_split(cued)
     default, candidates, skipped = _prepare_methods(cued, recipes, split, workers)
@@ -48,22 +47,24 @@ def calibrate_auto(
     by_fold = [default if method.failure([fold]) else method for method, fold in zip(by_fold, final.folds, strict=True)]
     model = attempt(partial(_fit_all, chosen, workers)) if chosen is not default else _fit_all(default, workers)
     if isinstance(model, Failure):
-        final.results[chosen.name] = CandidateResult("failed", model.cause)
+        final.results[chosen.name] = CandidateResult(status="failed", reason=model.cause)
         chosen, model = default, _fit_all(default, workers)
 
     validations = {
         method: validate(cued, method.predictions(final.folds), false_per_minute) for method in {chosen, *by_fold}
     }
     nested = _nested_validation(validations[chosen], [validations[method] for method in by_fold], split)
-    results = final.results | {name: CandidateResult("failed", failure.cause) for name, failure in skipped.items()}
-    choice = {
-        "chosen": chosen.name,
-        "default": default.name,
-        "reason": _explain_choice(chosen.name, default.name, results),
-        "fold_choices": [method.name for method in by_fold],
-        "candidates": [{"method": r.name} | asdict(results[r.name]) for r in recipes if r.name in results],
+    results = final.results | {
+        name: CandidateResult(status="failed", reason=failure.cause) for name, failure in skipped.items()
     }
-    return finish(model, nested, chosen.dataset, auto=choice)
+    choice = MethodChoice(
+        chosen=chosen.name,
+        default=default.name,
+        reason=_explain_choice(chosen.name, default.name, results),
+        fold_choices=[method.name for method in by_fold],
+        candidates=[Candidate(method=one.name, **dict(results[one.name])) for one in recipes if one.name in results],
+    )
+    return finish(model, nested, chosen.dataset, nested.figures(), auto=choice)
 
 
 def _prepare_methods(
@@ -119,14 +120,14 @@ def _explain_choice(chosen: str, default: str, results: dict[str, CandidateResul
     return f"Kept {default}: no other method was clearly better."
 
 
-def describe_choice(choice: dict[str, Any]) -> list[str]:
-    """The sentences that tell the user what `auto` chose, from the model's `validation["auto"]`."""
-    lines, folds = [choice["reason"]], choice["fold_choices"]
-    if others := sum(name != choice["chosen"] for name in folds):
+def describe_choice(choice: MethodChoice) -> list[str]:
+    """The sentences that tell the user what `auto` chose."""
+    lines, folds = [choice.reason], choice.fold_choices
+    if others := sum(name != choice.chosen for name in folds):
         lines.append(
             f"The figures test the choosing too: {others} of {len(folds)} folds were scored by another method, "
             "which was picked without them."
         )
-    if failed := [candidate["method"] for candidate in choice["candidates"] if candidate["status"] == "failed"]:
+    if failed := [candidate.method for candidate in choice.candidates if candidate.status == "failed"]:
         lines.append(f"Skipped, as they cannot run here: {', '.join(failed)}. `rolandic compare` gives the causes.")
     return lines

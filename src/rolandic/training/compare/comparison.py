@@ -3,21 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from rolandic.decoding.recipe import DEFAULT_METHOD, Recipe, load_recipe, method_names
 from rolandic.decoding.registry import build_part
+from rolandic.dsp.arrays import Floats
 from rolandic.errors import RolandicError
 from rolandic.training.compare import significance
+from rolandic.training.compare.summary import ComparisonSummary, FailedMethod, RankedMethod
 from rolandic.training.data.cued_recordings import CuedRecordings
 from rolandic.training.evaluate import folds
 from rolandic.training.evaluate.cross_validation import cross_validate, ready_dataset
 from rolandic.training.evaluate.folds import Split
 from rolandic.training.evaluate.outcomes import utility
-from rolandic.training.evaluate.results import Groups, groups_of, method_figures, share_right
+from rolandic.training.evaluate.results import Groups, MethodFigures, groups_of, method_figures, share_right
 from rolandic.training.evaluate.validation import Validation, guess_rate, validate
 from rolandic.training.workers import Failure, Workers, attempt
 
@@ -85,7 +86,8 @@ class MethodResult:
 
     recipe: Recipe
     repeats: list[Validation]
-    figures: dict[str, Any]
+    figures: MethodFigures
+    training_seconds: float  # of one fold
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,7 @@ class Comparison:
     cued: CuedRecordings
     splits: list[Split]
     ranked: list[MethodResult]  # the best first
-    summary: dict[str, Any]  # plain data, as --json prints it
+    summary: ComparisonSummary
 
 
 def load_recipes(listed: str | None = None) -> list[Recipe]:
@@ -148,21 +150,33 @@ def compare(
     for recipe in recipes:
         result = attempt(partial(_evaluate, cued, recipe, splits, groups, false_per_minute, workers))
         if isinstance(result, Failure):
-            failed.append({"method": recipe.name, "cause": result.cause})
+            failed.append(FailedMethod(method=recipe.name, cause=result.cause))
         else:
             results.append(result)
     if not results:
-        raise RolandicError(f"No method could run. {failed[0]['method']}: {failed[0]['cause']}")
-    results.sort(key=lambda one: (-one.figures["accuracy"], -utility(one.figures["hit"], one.figures["wrong"])))
-    about = {
-        "classes": list(cued.compared_classes),
-        "recordings": list(groups["recording"]),
-        "split": splitter.kind,
-        "split_description": splitter.describe(cued, splits),
-        "folds": len(splits[0]),
-        "repeats": len(splits),
-    }
-    return Comparison(cued, splits, results, about | _ranking(cued, results, splits[0]) | {"failed": failed})
+        raise RolandicError(f"No method could run. {failed[0].method}: {failed[0].cause}")
+    results.sort(key=lambda one: (-one.figures.accuracy, -utility(one.figures.hit, one.figures.wrong)))
+    # Repeats are averaged within each trial first, so that they add no folds to the tests.
+    correct = np.array([share_right(method.repeats) for method in results])
+    accuracies = significance.fold_accuracies(correct, splits[0])
+    best = results[0].figures
+    guess = guess_rate(cued, np.isfinite(correct[0]))
+    summary = ComparisonSummary(
+        classes=list(cued.compared_classes),
+        recordings=list(groups["recording"]),
+        split=splitter.kind,
+        split_description=splitter.describe(cued, splits),
+        folds=len(splits[0]),
+        repeats=len(splits),
+        best=best.method,
+        trials=best.trials,
+        chance=best.chance,
+        chance_of_best=stats.binom.ppf(1 - significance.ALPHA / len(results), best.trials, guess) / best.trials,
+        friedman=significance.friedman(accuracies),
+        methods=_ranked(results, correct, accuracies),
+        failed=failed,
+    )
+    return Comparison(cued, splits, results, summary)
 
 
 def _evaluate(
@@ -173,33 +187,21 @@ def _evaluate(
     if not any(repeat.scored.any() for repeat in repeats):
         raise RolandicError("It could score no held-out trial. Check the recordings with `rolandic inspect`.")
     fit_seconds = {(repeat, run.fold): run.fit_seconds for repeat, runs in enumerate(replays) for run in runs}
-    figures = method_figures(repeats, groups)
-    figures["training_seconds"] = float(np.mean(list(fit_seconds.values())))
-    figures["scored_at"] = recipe.window.scored_at
-    return MethodResult(recipe, repeats, figures)
+    figures = method_figures(recipe.name, repeats, groups)
+    return MethodResult(recipe, repeats, figures, float(np.mean(list(fit_seconds.values()))))
 
 
-def _ranking(cued: CuedRecordings, results: Sequence[MethodResult], split: Split) -> dict[str, Any]:
-    """The ranked methods' figures, with the tests of their differences.
-
-    Repeats are averaged within each trial first, so that they add no folds to the tests.
-    """
-    correct = np.array([share_right(method.repeats) for method in results])
-    accuracies, best = significance.fold_accuracies(correct, split), results[0].figures
+def _ranked(results: Sequence[MethodResult], correct: Floats, accuracies: Floats) -> list[RankedMethod]:
+    """The methods' figures, each with its rank and its tests against the first."""
     tests = [None, *significance.against_first(correct, accuracies)]
-    best_by_chance = stats.binom.ppf(
-        1 - significance.ALPHA / len(results), best["trials"], guess_rate(cued, np.isfinite(correct[0]))
-    )
-    return {
-        "best": results[0].recipe.name,
-        "trials": best["trials"],
-        "chance": best["chance"],
-        "chance_of_best": float(best_by_chance / best["trials"]),
-        "friedman": significance.friedman(accuracies),
-        "methods": [
-            {"method": method.recipe.name, "rank": index + 1}
-            | method.figures
-            | {"fold_accuracies": accuracies[index].tolist(), "against_best": tests[index]}
-            for index, method in enumerate(results)
-        ],
-    }
+    return [
+        RankedMethod(
+            **dict(method.figures),
+            rank=index + 1,
+            training_seconds=method.training_seconds,
+            scored_at=method.recipe.window.scored_at,
+            fold_accuracies=accuracies[index].tolist(),
+            against_best=tests[index],
+        )
+        for index, method in enumerate(results)
+    ]

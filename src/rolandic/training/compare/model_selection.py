@@ -1,9 +1,8 @@
 """Choosing between the default method and other candidates by cross-validation, with fits shared between choices."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rolandic.dsp.arrays import Floats, Ints
 from rolandic.training.compare.significance import ALPHA, mcnemar_one_sided, wins_and_losses
 from rolandic.training.data.dataset import Dataset
 from rolandic.training.evaluate.cross_validation import share_features
+from rolandic.training.evaluate.figures import CandidateResult, CandidateStatus
 from rolandic.training.evaluate.folds import Split
 from rolandic.training.evaluate.held_out import FoldPredictions, replay_trials, trial_scores
 from rolandic.training.evaluate.judgement import judge
@@ -19,7 +19,6 @@ from rolandic.training.evaluate.validation import Validation, validate
 from rolandic.training.fit.fitting import fit_model
 from rolandic.training.workers import Failure, Workers, attempt
 
-Status = Literal["failed", "untested", "not_better", "worse_live", "better"]
 _FittedAndReplayed = tuple[Model, list[list[FoldPredictions]]]
 
 
@@ -102,18 +101,6 @@ def _fit_and_replay(
     return attempt(work)
 
 
-@dataclass(frozen=True)
-class CandidateResult:
-    """How a candidate did against the default, on the folds on which it was tested."""
-
-    status: Status
-    reason: str
-    trials: int = 0
-    wins: int = 0  # trials that it got right and the default got wrong
-    losses: int = 0
-    p: float | None = None  # McNemar's, one-sided, with Bonferroni's correction; known only after the last fold
-
-
 class ModelSelection:
     """One choice of a method, from every fold but `outer`.
 
@@ -149,7 +136,7 @@ class ModelSelection:
             rejection = reason_to_reject(self._validate(candidate, false_per_minute), default)
             if not rejection:
                 return candidate
-            self.results[candidate.name] = replace(self.results[candidate.name], **rejection._asdict())
+            self.results[candidate.name] = self.results[candidate.name].model_copy(update=rejection._asdict())
         return self._default
 
     def _validate(self, method: CrossValidationCache, false_per_minute: float) -> Validation:
@@ -159,24 +146,26 @@ class ModelSelection:
         """The candidate's result, or None while later folds could still change it."""
         done, pending = self.folds[:evaluated], self.folds[evaluated:]
         if failure := candidate.failure(done):
-            return CandidateResult("failed", failure.cause)
+            return CandidateResult(status="failed", reason=failure.cause)
         if self._default.failure(self.folds):
-            return CandidateResult("untested", "There are too few trials to compare it.")
+            return CandidateResult(status="untested", reason="There are too few trials to compare it.")
         correct, default_correct = candidate.correct(done), self._default.correct(done)
         wins, losses = wins_and_losses(correct, default_correct)
-        counts = int(np.isfinite(correct + default_correct).sum()), wins, losses
+        result = partial(
+            CandidateResult, trials=int(np.isfinite(correct + default_correct).sum()), wins=wins, losses=losses
+        )
         # At best it gets right every pending trial that the default gets wrong, and loses none.
         possible_wins = int((self._default.correct(pending) == 0).sum())
         best_case_p = mcnemar_one_sided(wins + possible_wins, losses) * len(self._candidates)
         if not pending:
             if best_case_p < ALPHA:
-                return CandidateResult("better", "It is clearly more accurate.", *counts, best_case_p)
-            return CandidateResult("not_better", "It has no lead beyond luck.", *counts, min(1.0, best_case_p))
+                return result(status="better", reason="It is clearly more accurate.", p=best_case_p)
+            return result(status="not_better", reason="It has no lead beyond luck.", p=min(1.0, best_case_p))
         if best_case_p >= ALPHA:
             reason = "The default makes too few mistakes for it to gain a clear lead."
-            return CandidateResult("not_better", reason, *counts)
+            return result(status="not_better", reason=reason)
         if 2 * evaluated >= len(self.folds) and wins <= losses:
-            return CandidateResult("not_better", "It had no lead after half of the folds.", *counts)
+            return result(status="not_better", reason="It had no lead after half of the folds.")
         return None
 
 
@@ -193,7 +182,7 @@ def run_selections(
 
 
 class Rejection(NamedTuple):
-    status: Status
+    status: CandidateStatus
     reason: str
 
 

@@ -6,15 +6,34 @@ A method's `correct` has, for each trial, the fraction of repeats that classifie
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
+from pydantic import Field
 from scipy import stats
 
 from rolandic.dsp.arrays import Floats
+from rolandic.training.evaluate.figures import Record
 from rolandic.training.evaluate.folds import Split
 
 ALPHA = 0.05  # the conventional significance level
+
+
+class Friedman(Record):
+    """Friedman's test over all methods."""
+
+    statistic: float = Field(description="Chi-squared.")
+    p: float = Field(description="The probability of so large a difference by luck.")
+
+
+class AgainstBest(Record):
+    """The tests of one method against the best."""
+
+    wins: int = Field(description="Trials on which it did better.")
+    losses: int = Field(description="Trials on which it did worse.")
+    mcnemar_p: float = Field(description="McNemar's exact two-sided p.")
+    mcnemar_holm: float = Field(description="The same with Holm's correction.")
+    mann_whitney_p: float = Field(description="Mann-Whitney's p, on the folds' accuracies.")
+    mann_whitney_holm: float = Field(description="The same with Holm's correction.")
 
 
 def wins_and_losses(correct: Floats, other: Floats) -> tuple[int, int]:
@@ -46,17 +65,17 @@ def fold_accuracies(by_method: Floats, split: Split) -> Floats:
     return np.array(columns).reshape(-1, len(by_method)).T
 
 
-def friedman(accuracies: Floats) -> dict[str, float] | None:
+def friedman(accuracies: Floats) -> Friedman | None:
     """Friedman's test on accuracies (methods, folds). None with under three methods or two folds."""
     if len(accuracies) < 3 or accuracies.shape[1] < 2:
         return None
     if not np.ptp(accuracies, axis=0).any():
-        return {"statistic": 0.0, "p": 1.0}
+        return Friedman(statistic=0.0, p=1.0)
     test = stats.friedmanchisquare(*accuracies)
-    return {"statistic": float(test.statistic), "p": float(test.pvalue)}
+    return Friedman(statistic=test.statistic, p=test.pvalue)
 
 
-def against_first(by_method: Floats, accuracies: Floats) -> list[dict[str, Any]]:
+def against_first(by_method: Floats, accuracies: Floats) -> list[AgainstBest]:
     """McNemar's and Mann-Whitney's tests of each later method against the first.
 
     Holm's correction is over all pairs: the same trials made the first the best, so any pair could have been these.
@@ -64,13 +83,20 @@ def against_first(by_method: Floats, accuracies: Floats) -> list[dict[str, Any]]
     pairs = list(combinations(range(len(by_method)), 2))
     paired = [mcnemar(by_method[a], by_method[b]) for a, b in pairs]
     ranked = [_mann_whitney(accuracies[a], accuracies[b]) for a, b in pairs]
-    tests = {"mcnemar_p": paired, "mcnemar_holm": holm(paired)}
-    tests |= {"mann_whitney_p": ranked, "mann_whitney_holm": holm(ranked)}
-    return [
-        dict(zip(("wins", "losses"), wins_and_losses(correct, by_method[0]), strict=True))
-        | {name: values[index] for name, values in tests.items()}
-        for index, correct in enumerate(by_method[1:])
-    ]
+    tests = []
+    for index, correct in enumerate(by_method[1:]):
+        wins, losses = wins_and_losses(correct, by_method[0])
+        tests.append(
+            AgainstBest(
+                wins=wins,
+                losses=losses,
+                mcnemar_p=paired[index],
+                mcnemar_holm=holm(paired)[index],
+                mann_whitney_p=ranked[index],
+                mann_whitney_holm=holm(ranked)[index],
+            )
+        )
+    return tests
 
 
 def _mann_whitney(first: Floats, second: Floats) -> float:

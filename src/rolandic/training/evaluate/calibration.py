@@ -6,6 +6,7 @@ from typing import Any
 from rolandic.decoding.model import Model, fingerprint
 from rolandic.training.data.dataset import Dataset
 from rolandic.training.evaluate.diagnosis import artifact_warnings, suggest_switch
+from rolandic.training.evaluate.figures import CalibrationFigures, HeldOutFigures, MethodChoice
 from rolandic.training.evaluate.judgement import judge
 from rolandic.training.evaluate.validation import Validation
 
@@ -23,13 +24,14 @@ class Calibration:
     """
 
     model: Model
+    held_out: CalibrationFigures = field(repr=False)
     validation: Validation = field(repr=False)
     dataset: Dataset = field(repr=False)
 
     @property
     def accuracy(self) -> float:
         """The share of held-out trials that were classified rightly."""
-        return float(self.figures["accuracy"])
+        return self.held_out.accuracy
 
     @property
     def usable(self) -> bool:
@@ -42,19 +44,30 @@ class Calibration:
         return self.model.validation
 
 
-def finish(model: Model, validation: Validation, dataset: Dataset, **more_figures: Any) -> Calibration:
-    """Give a fitted model its thresholds, its figures and the fingerprints of its recordings."""
-    figures = validation.figures() | more_figures
-    figures["good_for"] = list(judge(figures).good_for)
-    figures["switch"] = suggest_switch(validation, figures)
-    figures["warnings"] = artifact_warnings(dataset)
+def finish(
+    model: Model,
+    validation: Validation,
+    dataset: Dataset,
+    measured: HeldOutFigures,
+    previous: HeldOutFigures | None = None,
+    auto: MethodChoice | None = None,
+) -> Calibration:
+    """Give a fitted model its thresholds, its `measured` figures and the fingerprints of its recordings."""
+    figures = CalibrationFigures(
+        **dict(measured),
+        good_for=list(judge(measured).good_for),
+        switch=suggest_switch(validation, measured),
+        warnings=artifact_warnings(dataset),
+        previous=previous,
+        auto=auto,
+    )
     recordings = [{"name": one.name, "sha256": fingerprint(one.signal)} for one in validation.cued.recordings]
     finished = replace(
         model,
         thresholds=validation.thresholds,
         responses=validation.responses,
-        usable=figures["usable"],
-        validation=figures,
+        usable=figures.usable,
+        validation=figures.model_dump(mode="json"),
         recordings=(*model.recordings[-_REMEMBERED_RECORDINGS:], *recordings),
     )
-    return Calibration(finished, validation, dataset)
+    return Calibration(finished, figures, validation, dataset)

@@ -1,6 +1,6 @@
 """Two questions behind a verdict: would a switch work where two movements do not, and is it the brain at all?"""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -9,6 +9,7 @@ from rolandic.decoding.online.artifacts import DECODED_BAND, MUSCLE_BAND, SLOW_B
 from rolandic.decoding.online.status import NO_REST
 from rolandic.dsp.arrays import Floats, Ints
 from rolandic.training.data.dataset import Dataset
+from rolandic.training.evaluate.figures import Figures, Switch
 from rolandic.training.evaluate.outcomes import REACTION
 from rolandic.training.evaluate.validation import USABLE_P, TrialResults
 
@@ -28,12 +29,12 @@ class _TrialPower(NamedTuple):
     labels: Ints
 
 
-def suggest_switch(results: TrialResults, figures: dict[str, Any]) -> dict[str, Any] | None:
+def suggest_switch(results: TrialResults, figures: Figures) -> Switch | None:
     """The movements to merge into one, if they are not told apart but are told from rest. Else None."""
     cued = results.cued
     if len(cued.commands) < 2 or cued.rest_index == NO_REST:
         return None
-    if figures["accuracy"] >= max(_TOLD_APART, figures["chance"]) and figures["usable"]:
+    if figures.accuracy >= max(_TOLD_APART, figures.chance) and figures.usable:
         return None
     movements = list(range(len(cued.commands)))
     groups = [movements, *([label] for label in movements)]
@@ -41,7 +42,7 @@ def suggest_switch(results: TrialResults, figures: dict[str, Any]) -> dict[str, 
         accuracy, p = _against_rest(results, group)
         if p < USABLE_P / len(groups):
             codes = [code for label in group for code in cued.codes[cued.classes[label]]]
-            return {"classes": {SWITCH_CLASS: codes}, "accuracy": accuracy}
+            return Switch(classes={SWITCH_CLASS: codes}, accuracy=accuracy)
     return None
 
 

@@ -75,7 +75,7 @@ def _replay(model: Model, cued: CuedRecordings, run: Ints, fold: int) -> FoldPre
 def scored_ends(model: Model) -> tuple[float, float] | None:
     """The seconds after a cue between which a model's windows end to count for accuracy, if its recipe names them."""
     scored_at = model.recipe.window.scored_at
-    if isinstance(scored_at, float):
+    if isinstance(scored_at, int | float):
         return scored_at - _ONE_WINDOW, scored_at
     if scored_at is None or model.fitted.best_ends is None:
         return None

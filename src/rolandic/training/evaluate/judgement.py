@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
-Use = Literal["questions", "commands", "driving"]
+from rolandic.training.evaluate.figures import Figures, Use
 
 
 class Limits(NamedTuple):
@@ -71,9 +71,9 @@ class Judgement:
         return self.objections.get(use, "")
 
 
-def judge(figures: Mapping[str, Any]) -> Judgement:
-    """Judge a model by its held-out figures, named as in `Calibration.figures`."""
-    false = figures.get("false_per_minute")
+def judge(figures: Figures) -> Judgement:
+    """Judge a model by its held-out figures."""
+    false = figures.false_per_minute
     for_driving = _objection(figures, FOR_DRIVING)
     if false is None and not for_driving:
         for_driving = "No rest was recorded, so it is not known how often it would act unasked."
@@ -84,18 +84,18 @@ def judge(figures: Mapping[str, Any]) -> Judgement:
     }
     return Judgement(
         objections={use: text for use, text in objections.items() if text},
-        beyond_luck=bool(figures["usable"]),
-        worth=figures["hit"] - _WRONG_COST * figures["wrong"] - _FALSE_COST * (false or 0),
-        accuracy=figures["accuracy"],
+        beyond_luck=figures.usable,
+        worth=figures.hit - _WRONG_COST * figures.wrong - _FALSE_COST * (false or 0),
+        accuracy=figures.accuracy,
     )
 
 
-def _objection(figures: Mapping[str, Any], limits: Limits) -> str:
-    hit, wrong, false = figures["hit"], figures["wrong"], figures.get("false_per_minute") or 0
-    if not figures["usable"]:
+def _objection(figures: Figures, limits: Limits) -> str:
+    hit, wrong, false = figures.hit, figures.wrong, figures.false_per_minute or 0
+    if not figures.usable:
         return "The results so far could be luck."
-    if figures["accuracy"] < limits.accuracy:
-        return f"Only {figures['accuracy']:.0%} of tries were recognised, and this needs {limits.accuracy:.0%}."
+    if figures.accuracy < limits.accuracy:
+        return f"Only {figures.accuracy:.0%} of tries were recognised, and this needs {limits.accuracy:.0%}."
     if hit < limits.hit:
         return f"Only {hit:.0%} of tries gave the right command, and this needs {limits.hit:.0%}."
     if hit < limits.hits_per_wrong * wrong:
@@ -105,9 +105,9 @@ def _objection(figures: Mapping[str, Any], limits: Limits) -> str:
     return ""
 
 
-def _objection_to_questions(figures: Mapping[str, Any]) -> str:
-    if not figures["usable"]:
+def _objection_to_questions(figures: Figures) -> str:
+    if not figures.usable:
         return "The results so far could be luck."
-    if figures.get("question_seconds") is None:
+    if figures.question_seconds is None:
         return "Questions would take too long, or have not been measured for this model. A top-up may help."
     return ""

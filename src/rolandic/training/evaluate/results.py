@@ -2,27 +2,40 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from rolandic.dsp.arrays import Bools, Floats
 from rolandic.training.data.cued_recordings import CuedRecordings
-from rolandic.training.evaluate.metrics import classification_metrics, mean_of
+from rolandic.training.evaluate.figures import Commands, Figures, LiveFigures, Stillness, is_none
+from rolandic.training.evaluate.metrics import ClassMeasures, Metrics, classification_metrics, mean_fields
 from rolandic.training.evaluate.validation import UNTESTED, Validation, accuracy_figures, guess_rate
 
 Groups = Mapping[str, Sequence[str]]  # for a level such as "day", the name that each recording has there
-LIVE = (
-    "hit",
-    "hit_interval",
-    "wrong",
-    "delay",
-    "delay_interval",
-    "false_per_minute",
-    "false_interval",
-    "rest_minutes",
-    "moving",
-)
+
+
+class PartFigures(Metrics, LiveFigures):
+    """The figures of one recording, day or person."""
+
+    name: str = Field(description="The recording, day or person.")
+    per_class: list[ClassMeasures] = Field(exclude=True)
+
+
+class MethodFigures(Metrics, Figures):
+    """One method's figures, with the papers' metrics."""
+
+    method: str = Field(description="The recipe's name.")
+    unscored: int = Field(description="Trials that artifacts or gaps left without a decision.")
+    gated: float = Field(description="The share of decisions that artifacts spoilt.")
+    decision_ms: float = Field(description="The mean processor time of a decision.")
+    per_recording: list[PartFigures] = Field(description="Each recording that has scored trials.")
+    per_day: list[PartFigures] | None = Field(exclude_if=is_none, description="Only if the paths name days.")
+    per_person: list[PartFigures] | None = Field(exclude_if=is_none, description="Only for several people.")
+
+    def parts(self, level: str) -> list[PartFigures]:
+        """The figures of each "recording", "day" or "person"."""
+        return {"recording": self.per_recording, "day": self.per_day, "person": self.per_person}[level] or []
 
 
 def groups_of(cued: CuedRecordings, days: Sequence[str] = (), people: Sequence[str] = ()) -> Groups:
@@ -42,31 +55,48 @@ def share_right(repeats: Sequence[Validation]) -> Floats:
     return np.where(scored, right / np.maximum(scored, 1), np.nan)
 
 
-def method_figures(repeats: Sequence[Validation], groups: Groups) -> dict[str, Any]:
-    cued, each = repeats[0].cued, [repeat.figures() for repeat in repeats]
-    figures = _pooled(repeats) | {key: mean_of([one[key] for one in each]) for key in ("gated", "decision_ms")}
-    figures["question_seconds"] = each[0]["question_seconds"]
-    figures["unscored"] = int((cued.labels < len(cued.compared_classes)).sum()) - figures["trials"]
-    for level, names in groups.items():
-        owners = np.array(names, dtype=object)[cued.recording_of_trial]
-        parts = {name: [_within(repeat, owners == name) for repeat in repeats] for name in dict.fromkeys(owners)}
-        pooled = [{"name": name} | _pooled(part) for name, part in parts.items()]
-        figures[f"per_{level}"] = [
-            {key: value for key, value in part.items() if key != "per_class"} for part in pooled if part["trials"]
-        ]
-    return figures
+def method_figures(method: str, repeats: Sequence[Validation], groups: Groups) -> MethodFigures:
+    """A method's figures over all trials, and for each group's parts."""
+    cued = repeats[0].cued
+    each = [repeat.figures() for repeat in repeats]
+    overall = _pooled(method, repeats)
+    parts = {level: _parts(repeats, names) for level, names in groups.items()}
+    return MethodFigures(
+        **dict(overall),
+        method=method,
+        gated=float(np.mean([one.gated for one in each])),
+        decision_ms=float(np.mean([one.decision_ms for one in each])),
+        question_seconds=each[0].question_seconds,
+        unscored=int((cued.labels < len(cued.compared_classes)).sum()) - overall.trials,
+        per_recording=parts["recording"],
+        per_day=parts.get("day"),
+        per_person=parts.get("person"),
+    )
 
 
-def _pooled(repeats: Sequence[Validation]) -> dict[str, Any]:
-    """Repeats test the same trials again. They are averaged, and the intervals stay those of one pass."""
-    cued, right = repeats[0].cued, share_right(repeats)
-    scored, each = np.isfinite(right), [repeat.figures() for repeat in repeats]
+def _parts(repeats: Sequence[Validation], names: Sequence[str]) -> list[PartFigures]:
+    """The figures under each of the names that the recordings have, if any of its trials was scored."""
+    owners = np.array(names, dtype=object)[repeats[0].cued.recording_of_trial]
+    parts = [_pooled(name, [_within(repeat, owners == name) for repeat in repeats]) for name in dict.fromkeys(owners)]
+    return [part for part in parts if part.trials]
+
+
+def _pooled(name: str, repeats: Sequence[Validation]) -> PartFigures:
+    """The mean of the repeats. They test the same trials again, so the intervals stay those of one pass."""
+    cued = repeats[0].cued
+    right = share_right(repeats)
+    scored = np.isfinite(right)
     labels = np.concatenate([cued.labels[repeat.scored] for repeat in repeats])
     probabilities = np.concatenate([repeat.probabilities[repeat.scored] for repeat in repeats])
-    return (
-        accuracy_figures(round(np.nansum(right)), int(scored.sum()), guess_rate(cued, scored))
-        | classification_metrics(labels, probabilities, cued.compared_classes, len(repeats))
-        | {key: mean_of([one[key] for one in each]) for key in LIVE}
+    accuracy = accuracy_figures(round(np.nansum(right)), int(scored.sum()), guess_rate(cued, scored))
+    unrounded = float(np.mean(probabilities.argmax(axis=1) == labels)) if len(labels) else 0.0
+    return PartFigures(
+        name=name,
+        **accuracy.model_dump(exclude={"accuracy"}),
+        accuracy=unrounded,
+        **dict(classification_metrics(labels, probabilities, cued.compared_classes, len(repeats))),
+        **mean_fields(Commands, [repeat.command_figures() for repeat in repeats]),
+        **mean_fields(Stillness, [repeat.rest_figures() for repeat in repeats]),
     )
 
 

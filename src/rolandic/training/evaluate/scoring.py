@@ -13,6 +13,7 @@ from rolandic.dsp.arrays import Ints
 from rolandic.recordings.recording import Recording
 from rolandic.training.data.cued_recordings import CuedRecordings, gather_for
 from rolandic.training.data.cues import Codes, CueSpec
+from rolandic.training.evaluate.figures import Evaluation
 from rolandic.training.evaluate.held_out import FoldPredictions, scored_ends
 from rolandic.training.evaluate.outcomes import Outcomes, tally
 from rolandic.training.evaluate.questions import fit_responses
@@ -48,7 +49,8 @@ def evaluate(
     """
     cued = gather_for(model, recordings, CueSpec.of(classes, rest, cue_seconds), fewest_trials=0)
     seen = [recording.name for recording in cued.recordings if model.has_seen(recording.signal)]
-    return score_model(model, cued, sensitivity).figures() | {"seen": seen}
+    figures = score_model(model, cued, sensitivity).figures()
+    return Evaluation(**dict(figures), seen=seen).model_dump(mode="json")
 
 
 def score_model(model: Model, cued: CuedRecordings, sensitivity: float = 0.0) -> TrialResults:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -14,6 +13,7 @@ from rolandic.decoding.online.status import NO_REST, Status
 from rolandic.decoding.online.thresholds import Thresholds
 from rolandic.dsp.arrays import Bools, Floats, Ints
 from rolandic.training.data.cued_recordings import CuedRecordings
+from rolandic.training.evaluate.figures import Accuracy, Commands, HeldOutFigures, Interval, Stillness
 from rolandic.training.evaluate.held_out import FoldPredictions, trial_scores
 from rolandic.training.evaluate.outcomes import Outcomes
 from rolandic.training.evaluate.questions import fit_responses, question_seconds
@@ -55,51 +55,53 @@ class TrialResults:
     def correct(self) -> Bools:
         return self.probabilities.argmax(axis=1) == self.cued.labels
 
-    def accuracy_figures(self) -> dict[str, Any]:
+    def accuracy_figures(self) -> Accuracy:
         scored = self.scored
         return accuracy_figures(int(self.correct[scored].sum()), int(scored.sum()), guess_rate(self.cued, scored))
 
-    def figures(self) -> dict[str, Any]:
-        """The verdict's figures, as plain data."""
+    def figures(self) -> HeldOutFigures:
+        """The verdict's figures."""
         statuses = np.concatenate([predicted.statuses for predicted in self.predictions])
         spent = sum(predicted.seconds_spent for predicted in self.predictions)
         accuracy = self.accuracy_figures()
         seconds = question_seconds(self.responses, self.cued.rest_index)
-        return (
-            accuracy
-            | self._command_figures()
-            | self._rest_figures()
-            | {
-                "usable": accuracy["usable"] or seconds is not None,
-                "question_seconds": seconds,
-                "folds": len(np.unique(self.folds[self.folds != UNTESTED])),
-                "gated": float(np.mean(statuses == Status.ARTIFACT)),
-                "decision_ms": 1000 * spent / max(1, int((statuses >= Status.WARMING_UP).sum())),
-            }
+        return HeldOutFigures(
+            **accuracy.model_dump(exclude={"usable"}),
+            usable=accuracy.usable or seconds is not None,
+            **dict(self.command_figures()),
+            **dict(self.rest_figures()),
+            question_seconds=seconds,
+            folds=len(np.unique(self.folds[self.folds != UNTESTED])),
+            gated=float(np.mean(statuses == Status.ARTIFACT)),
+            decision_ms=1000 * spent / max(1, int((statuses >= Status.WARMING_UP).sum())),
         )
 
-    def _command_figures(self) -> dict[str, Any]:
+    def command_figures(self) -> Commands:
         outcomes = self.outcomes.at(self.imagery)
-        hits, trials, delays = int(outcomes.hit.sum()), len(outcomes.hit), outcomes.delay[np.isfinite(outcomes.delay)]
-        return {
-            "hit": hits / max(1, trials),
-            "hit_interval": wilson_interval(hits, trials),
-            "wrong": float(outcomes.wrong.sum() / max(1, trials)),
-            "delay": float(np.median(delays)) if len(delays) else None,
-            "delay_interval": median_interval(delays) if len(delays) else None,
-        }
+        hits = int(outcomes.hit.sum())
+        trials = len(outcomes.hit)
+        delays = outcomes.delay[np.isfinite(outcomes.delay)]
+        return Commands(
+            hit=hits / max(1, trials),
+            hit_interval=wilson_interval(hits, trials),
+            wrong=outcomes.wrong.sum() / max(1, trials),
+            delay=float(np.median(delays)) if len(delays) else None,
+            delay_interval=median_interval(delays) if len(delays) else None,
+        )
 
-    def _rest_figures(self) -> dict[str, Any]:
+    def rest_figures(self) -> Stillness:
         outcomes = self.outcomes.at(self.folds != UNTESTED)
-        minutes, count = float(outcomes.rest_seconds.sum() / 60), int(outcomes.false.sum())
+        minutes = float(outcomes.rest_seconds.sum() / 60)
         if self.cued.rest_index == NO_REST or not minutes:
-            return {"rest_minutes": 0.0, "false_per_minute": None, "false_interval": None, "moving": None}
-        return {
-            "rest_minutes": minutes,
-            "false_per_minute": count / minutes,
-            "false_interval": [bound / minutes for bound in poisson_interval(count)],
-            "moving": float(outcomes.moving.sum() / max(1, outcomes.resting.sum())),
-        }
+            return Stillness()
+        count = int(outcomes.false.sum())
+        low, high = poisson_interval(count)
+        return Stillness(
+            rest_minutes=minutes,
+            false_per_minute=count / minutes,
+            false_interval=(low / minutes, high / minutes),
+            moving=outcomes.moving.sum() / max(1, outcomes.resting.sum()),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,32 +148,34 @@ def guess_rate(cued: CuedRecordings, trials: Bools) -> float:
     return float(np.bincount(cued.labels[trials]).max() / trials.sum()) if trials.any() else 1.0
 
 
-def accuracy_figures(right: int, trials: int, guess: float) -> dict[str, Any]:
-    """`guess` is the accuracy of always naming the commonest class."""
+def accuracy_figures(right: int, trials: int, guess: float) -> Accuracy:
+    """The accuracy of `right` in `trials`. `guess` is that of always naming the commonest class."""
     if not trials:
-        return {"accuracy": 0.0, "accuracy_interval": [0.0, 1.0], "chance": 1.0, "usable": False, "trials": 0}
-    return {
-        "accuracy": right / trials,
-        "accuracy_interval": wilson_interval(right, trials),
-        "chance": float(stats.binom.ppf(0.95, trials, guess) / trials),
-        "usable": bool(stats.binom.sf(right - 1, trials, guess) < USABLE_P),
-        "trials": trials,
-    }
+        return Accuracy(accuracy=0.0, accuracy_interval=(0.0, 1.0), chance=1.0, usable=False, trials=0)
+    return Accuracy(
+        accuracy=right / trials,
+        accuracy_interval=wilson_interval(right, trials),
+        chance=stats.binom.ppf(0.95, trials, guess) / trials,
+        usable=bool(stats.binom.sf(right - 1, trials, guess) < USABLE_P),
+        trials=trials,
+    )
 
 
-def wilson_interval(count: int, trials: int) -> list[float]:
+def wilson_interval(count: int, trials: int) -> Interval:
     """Wilson's 95% interval of a share."""
     if not trials:
-        return [0.0, 1.0]
-    return [float(bound) for bound in stats.binomtest(count, trials).proportion_ci(method="wilson")]
+        return 0.0, 1.0
+    low, high = stats.binomtest(count, trials).proportion_ci(method="wilson")
+    return float(low), float(high)
 
 
-def median_interval(values: Floats) -> list[float]:
+def median_interval(values: Floats) -> Interval:
     """The 95% interval of a median, by order statistics. With under six values it is their range, and covers less."""
     outside = max(0, int(stats.binom.ppf(0.025, len(values), 0.5)) - 1)
-    return np.sort(values)[[outside, -1 - outside]].tolist()
+    ordered = np.sort(values).tolist()
+    return ordered[outside], ordered[-1 - outside]
 
 
-def poisson_interval(count: int) -> tuple[float, float]:
+def poisson_interval(count: int) -> Interval:
     """Garwood's exact 95% interval."""
     return float(stats.gamma.ppf(0.025, count)) if count else 0.0, float(stats.gamma.ppf(0.975, count + 1))

@@ -13,6 +13,8 @@ from rolandic.decoding.parts import REST, CovarianceFeature, Examples, Extractor
 from rolandic.dsp.arrays import Bools, Floats, Ints
 from rolandic.dsp.tangent import mean_whiteners, tangent_vector
 from rolandic.dsp.window import cut_windows
+from rolandic.recordings.recording import is_bad_span
+from rolandic.training.data.cues import Trial
 from rolandic.training.data.dataset import AFTER_CUE, Dataset
 from rolandic.training.fit.spatial import fixed_projection
 
@@ -113,17 +115,16 @@ class TrainingWindows:
         """These windows, and if rest was not cued, the pause before each of their trials as a class of rest."""
         if REST in examples.classes:
             return examples
-        trials, pauses = self.dataset.cued.trials, {}
+        trials = self.dataset.cued.trials
+        seconds = self.dataset.recipe.window.seconds
+        pauses = {}
         for index in np.unique(examples.trials).tolist():
             trial, before = trials[index], trials[index - 1]
             hop = self.dataset.runs[trial.recording].hop_after(trial.onset) - 1
             follows_a_cue = index > 0 and before.recording == trial.recording
             pause = trial.onset - before.onset - before.duration if follows_a_cue else np.inf
-            if (
-                pause >= self.dataset.recipe.window.seconds + AFTER_CUE
-                and hop >= 0
-                and self._clean[trial.recording][hop]
-            ):
+            clean = hop >= 0 and self._clean[trial.recording][hop]
+            if pause >= seconds + AFTER_CUE and clean and not self._marked_bad(trial, seconds):
                 pauses[index] = self._whitened(trial.recording, np.array([hop]))
         if len(pauses) < _FEWEST_PAUSES:
             return examples
@@ -133,6 +134,11 @@ class TrainingWindows:
             np.append(examples.trials, list(pauses)),
             (*examples.classes, REST),
         )
+
+    def _marked_bad(self, trial: Trial, seconds: float) -> bool:
+        """Whether a bad span reaches into the seconds before a trial's cue."""
+        spans = filter(is_bad_span, self.dataset.cued.recordings[trial.recording].markers)
+        return any(trial.onset - seconds - span.duration < span.onset < trial.onset for span in spans)
 
     def vectors(self, index: int, params: Params, synthetic: Floats | None = None) -> Floats:
         """One feature of every row, then of any `synthetic` windows. Covariances become tangent vectors."""

@@ -4,6 +4,7 @@ import datetime
 import itertools
 
 import pytest
+from figures import figures_with
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from publishing import message
@@ -27,7 +28,7 @@ class Person:
     def __init__(self, figures=GOOD):
         self.date = datetime.date(2026, 3, 2)
         self.routine = Routine(Journal(name="Ana"), lambda: self.date)
-        self.uses = Uses(self.routine, judge(figures))
+        self.uses = Uses(self.routine, judge(figures_with(**figures)))
         self.t, self.ids = 0.0, itertools.count()
         self.page = {"visible": True, "focused": True}
         self.bridge = None

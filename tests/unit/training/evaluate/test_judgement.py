@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
+from figures import figures_with
 
 from rolandic.decoding.online.responses import ClassResponses
 from rolandic.training.evaluate.judgement import judge
 from rolandic.training.evaluate.questions import question_seconds
-
-GOOD = {"usable": True, "accuracy": 0.9, "hit": 0.8, "wrong": 0.05, "false_per_minute": 0.5, "question_seconds": 12.0}
 
 
 @pytest.mark.parametrize(
@@ -22,16 +21,16 @@ GOOD = {"usable": True, "accuracy": 0.9, "hit": 0.8, "wrong": 0.05, "false_per_m
     ],
 )
 def test_what_a_model_is_good_for(change, uses, objection):
-    judgement = judge(GOOD | change)
+    judgement = judge(figures_with(**change))
     assert judgement.good_for == uses
     assert objection in judgement.why_not("driving")
     assert all(bool(judgement.why_not(use)) != (use in uses) for use in ("questions", "commands", "driving"))
 
 
 def test_a_model_that_gives_commands_outranks_a_more_accurate_one_that_is_mute():
-    mute, talking = GOOD | {"accuracy": 0.99, "hit": 0.1, "wrong": 0}, GOOD | {"accuracy": 0.75, "hit": 0.45}
+    mute, talking = figures_with(accuracy=0.99, hit=0.1, wrong=0), figures_with(accuracy=0.75, hit=0.45)
     assert judge(talking).rank > judge(mute).rank
-    assert judge(GOOD).rank > judge(GOOD | {"wrong": 0.1}).rank
+    assert judge(figures_with()).rank > judge(figures_with(wrong=0.1)).rank
 
 
 def responses(separation, rng, trials=30):

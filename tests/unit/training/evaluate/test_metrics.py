@@ -26,18 +26,17 @@ def test_metrics_agree_with_scikit_learn(count):
         "auc": [metrics.roc_auc_score(labels == k, probabilities[:, k]) for k in range(count)],
     }
     for key, values in each.items():
-        assert [row[key] for row in ours["per_class"]] == pytest.approx(values)
-        assert ours[key] == pytest.approx(np.mean(values))
-    assert ours["accuracy"] == pytest.approx(metrics.accuracy_score(labels, named))
-    assert ours["kappa"] == pytest.approx(metrics.cohen_kappa_score(labels, named))
-    assert ours["hamming_loss"] == pytest.approx(metrics.hamming_loss(labels, named))
-    assert ours["confusion"] == metrics.confusion_matrix(labels, named).tolist()
+        assert [getattr(row, key) for row in ours.per_class] == pytest.approx(values)
+        assert getattr(ours, key) == pytest.approx(np.mean(values))
+    assert ours.kappa == pytest.approx(metrics.cohen_kappa_score(labels, named))
+    assert ours.hamming_loss == pytest.approx(metrics.hamming_loss(labels, named))
+    assert ours.confusion == metrics.confusion_matrix(labels, named).tolist()
 
 
 def test_what_is_undefined_is_none():
     ours = classification_metrics(np.zeros(4, dtype=int), np.tile([0.9, 0.1], (4, 1)), ["left", "right"])
-    assert (ours["accuracy"], ours["kappa"], ours["auc"]) == (1, None, None)
-    assert ours["per_class"][1]["precision"] is None and ours["per_class"][1]["specificity"] == 1
+    assert (ours.hamming_loss, ours.kappa, ours.auc) == (0, None, None)
+    assert ours.per_class[1].precision is None and ours.per_class[1].specificity == 1
 
 
 def rights():
@@ -50,15 +49,15 @@ def test_paired_tests_agree_with_statsmodels_and_are_corrected_over_all_pairs():
     pairs = [(0, 1), (0, 2), (1, 2)]
     raw = [their_mcnemar(metrics.confusion_matrix(right[a], right[b])).pvalue for a, b in pairs]
     found = significance.against_first(right, accuracies)
-    assert [test["mcnemar_p"] for test in found] == pytest.approx(raw[:2])
-    assert [test["mcnemar_holm"] for test in found] == pytest.approx(multipletests(raw, method="holm")[1][:2])
-    assert found[1]["losses"] - found[1]["wins"] == right[0].sum() - right[2].sum()
+    assert [test.mcnemar_p for test in found] == pytest.approx(raw[:2])
+    assert [test.mcnemar_holm for test in found] == pytest.approx(multipletests(raw, method="holm")[1][:2])
+    assert found[1].losses - found[1].wins == right[0].sum() - right[2].sum()
     by_fold = right.reshape(3, 6, 10).mean(axis=2)
-    assert found[1]["mann_whitney_p"] == pytest.approx(stats.mannwhitneyu(by_fold[0], by_fold[2]).pvalue)
+    assert found[1].mann_whitney_p == pytest.approx(stats.mannwhitneyu(by_fold[0], by_fold[2]).pvalue)
 
 
 def test_friedman_on_single_trials_is_cochrans_q():
-    assert significance.friedman(rights())["p"] == pytest.approx(cochrans_q(rights().T).pvalue)
+    assert significance.friedman(rights()).p == pytest.approx(cochrans_q(rights().T).pvalue)
     assert significance.friedman(rights()[:2]) is None
 
 
@@ -66,6 +65,6 @@ def test_equal_methods_do_not_differ_and_unscored_trials_do_not_count():
     right = np.ones((3, 20))
     right[1, :10] = np.nan
     accuracies = significance.fold_accuracies(right, np.array_split(np.arange(20), 4))
-    assert accuracies.shape == (3, 2) and significance.friedman(accuracies)["p"] == 1
+    assert accuracies.shape == (3, 2) and significance.friedman(accuracies).p == 1
     test = significance.against_first(right, accuracies)[0]
-    assert (test["losses"], test["mcnemar_p"], test["mann_whitney_p"]) == (0, 1, 1)
+    assert (test.losses, test.mcnemar_p, test.mann_whitney_p) == (0, 1, 1)
