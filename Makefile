@@ -22,7 +22,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/installed-dev
-	$(BIN)/mkdocs build $(ARGS)
+	PYTHONPATH=tools $(BIN)/zensical build --clean $(ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/python tools/bench $(ARGS)

@@ -1,21 +1,20 @@
+# The manual, which Zensical builds: `make docs`.
 site_name: Rolandic
 site_description: Imagined movement in live EEG, turned into commands
 strict: true
 use_directory_urls: false  # so that the built pages also open from a disk
 theme:
-  name: material
   font: false  # the manual fetches nothing from outside
   features: [navigation.sections, navigation.footer, content.code.copy]
   palette:
     - {media: "(prefers-color-scheme: light)", scheme: default, primary: blue grey}
     - {media: "(prefers-color-scheme: dark)", scheme: slate, primary: blue grey}
-hooks: [tools/manual.py]
 watch: [src]
 validation:
-  omitted_files: warn
-  unrecognized_links: warn
-  anchors: warn
+  invalid_links: true
+  invalid_link_anchors: true
 markdown_extensions:
+  - manual:References  # in tools/
   - admonition
   - def_list
   - pymdownx.superfences
@@ -42,31 +41,34 @@ plugins:
             filters: ["!^_"]
 nav:
   - Overview: index.md
-  - Using it:
-      - Getting started: getting-started.md
+  - For carers:
       - The daily routine: daily.md
-      - Questions: questions.md
       - Amplifiers: amplifiers.md
-      - Calibration: calibration.md
-      - The service: service.md
+      - Questions: questions.md
       - The dashboard: dashboard.md
       - The wheelchair: bridges.md
       - Driving modes: driving.md
-      - Building a receiver: receiver.md
       - Keys and gamepads: keys.md
-      - Games and other programs: games.md
       - Safety: safety.md
-  - Research:
+      - Troubleshooting: troubleshooting.md
+  - For researchers:
+      - A first model: getting-started.md
       - Recordings: files.md
+      - Calibration: calibration.md
+      - Comparing methods: comparing.md
+      - Recipes and plug-ins: recipes.md
       - The decoder: decoder.md
       - Methods: methods.md
-      - Recipes and plug-ins: recipes.md
-      - Comparing methods: comparing.md
       - Figures: figures.md
+  - For developers:
+      - Receiving commands: client.md
+      - The service: service.md
+      - Games and other programs: games.md
+      - Building a receiver: receiver.md
+      - The chair's protocol: chair-protocol.md
   - Reference:
       - Commands: commands.md
+      - JSON fields: json.md
       - Python API: api.md
-      - Client and message: client.md
-      - The chair's protocol: chair-protocol.md
       - What stays compatible: interfaces.md
       - Glossary: glossary.md

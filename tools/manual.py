@@ -1,26 +1,86 @@
-"""MkDocs hooks: the command and API references come from the code."""
+"""A Markdown extension for the manual: the references of commands, JSON fields and the API come from the code."""
 
 import html
 import inspect
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import typer
-
-sys.path.insert(0, str(Path(__file__).parent))
-
+from markdown import Extension, Markdown
+from markdown.preprocessors import Preprocessor
 from public_interface import DOCUMENTED_MEMBERS, PUBLIC_NAMES
+from pydantic import TypeAdapter
 
 from rolandic.cli.main import build_app
+from rolandic.recordings.summary import RecordingSummary
+from rolandic.reporting.calibration_summary import CalibrationSummary
+from rolandic.service.status import ServiceStatus
+from rolandic.sources.signal_check import CheckResult
+from rolandic.training.compare.summary import ComparisonSummary
+from rolandic.training.evaluate.figures import Evaluation, Figures
+from rolandic.transport.messages import Message
+
+JSON_RECORDS = {
+    "Message": Message,
+    "status": ServiceStatus,
+    "check": CheckResult,
+    "inspect": RecordingSummary,
+    "Figures": Figures,
+    "evaluate": Evaluation,
+    "calibrate": CalibrationSummary,
+    "compare": ComparisonSummary,
+}
+_BEFORE_ALL_OTHERS = 1000  # a preprocessor's priority
 
 
-def on_page_markdown(markdown: str, **_: Any) -> str:
-    for mark, lines in (("<!-- commands -->", command_reference), ("<!-- api -->", api_reference)):
-        if mark in markdown:
-            markdown = markdown.replace(mark, "\n".join(lines()))
-    return markdown
+class _References(Preprocessor):
+    def run(self, lines: list[str]) -> list[str]:
+        marks = {"<!-- commands -->": command_reference, "<!-- json -->": json_reference, "<!-- api -->": api_reference}
+        written = [part for line in lines for part in (marks[line]() if line in marks else [line])]
+        return "\n".join(written).split("\n")
+
+
+class References(Extension):
+    """Replaces each of the marks `<!-- commands -->`, `<!-- json -->` and `<!-- api -->` with its reference."""
+
+    def extendMarkdown(self, md: Markdown) -> None:
+        md.preprocessors.register(_References(md), "references", _BEFORE_ALL_OTHERS)
+
+
+def json_reference() -> Iterator[str]:
+    """A table for each output, then one for each record within them."""
+    inner: dict[str, Any] = {}
+    for title, record in JSON_RECORDS.items():
+        schema = TypeAdapter(record).json_schema(mode="serialization")
+        inner |= schema.get("$defs", {})
+        yield from _record_table(f"## {title}", schema)
+    yield from ("## Records within them", "")
+    for title, schema in sorted(inner.items()):
+        yield from _record_table(f"### {title}", schema)
+
+
+def _record_table(heading: str, schema: dict[str, Any]) -> Iterator[str]:
+    fields = schema["properties"]
+    yield from (heading, "", schema.get("description", ""), "")
+    if fields.keys() > Figures.model_fields.keys():
+        fields = {name: field for name, field in fields.items() if name not in Figures.model_fields}
+        yield from ("It has all the [figures](#figures), and these:", "")
+    yield from ("| Field | Type | Meaning |", "|---|---|---|")
+    yield from (f"| `{name}` | {_type_name(field)} | {field['description']} |" for name, field in fields.items())
+    yield ""
+
+
+def _type_name(schema: dict[str, Any]) -> str:
+    if "$ref" in schema:
+        name = schema["$ref"].rpartition("/")[2]
+        return f"[{name}](#{name.lower()})"
+    if "anyOf" in schema:
+        return " or ".join(map(_type_name, schema["anyOf"]))
+    if "prefixItems" in schema:
+        return "interval"
+    if "items" in schema:
+        return f"list of {_type_name(schema['items'])}"
+    return str(schema["type"])
 
 
 def command_reference() -> Iterator[str]:

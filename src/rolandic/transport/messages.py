@@ -38,7 +38,7 @@ class QuestionStatus(BaseModel):
 
     id: str = Field(description="New for each question.")
     text: str = Field(description="What is asked. It may be empty.")
-    options: tuple[str, ...]
+    options: tuple[str, ...] = Field(description="Two to 32 texts.")
     open: bool = Field(True, description="While it is true, the state is `paused`.")
     aloud: bool = Field(False, description="Whether it is to be spoken, and has time for that.")
     round: int = Field(description="Counts from 1.")
