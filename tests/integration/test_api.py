@@ -40,7 +40,7 @@ def test_volts_are_named_as_the_cause(recording, calibration):
     assert "not volts" in rolandic.Decoder(calibration.model).push(volts)[-1].reason
 
 
-@pytest.mark.parametrize("arguments", [([],), (["day1.xdf"],), (None, ["left", "right"])])
+@pytest.mark.parametrize("arguments", [([],), ([np.zeros((8, 1000))],), (None, ["left", "right"])])
 def test_wrong_arguments_get_a_clear_error(recording, arguments):
     with pytest.raises(rolandic.RolandicError, match=r"Give a list|must map"):
         rolandic.calibrate(*([recording] if argument is None else argument for argument in arguments))

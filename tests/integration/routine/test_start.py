@@ -131,7 +131,7 @@ def test_the_progress_page_shows_each_day_and_is_guarded(tmp_path):
     journal = folder.load()
     day = journal.days[max(journal.days)]
     day.course_seconds, day.electrodes = [61.0, 40.2, 48.9], {"<i>C3": "noisy"}
-    day.figures.false_per_minute, day.figures.false_interval = 0.0, (0.0, 3.9)
+    day.figures = day.figures.model_copy(update={"false_per_minute": 0.0, "false_interval": (0.0, 3.9)})
     folder.save(journal)
     (folder.path / "use").mkdir()
     shutil.copy(FIXTURE.with_name("timeline-v1.jsonl"), folder.path / "use/2026-03-02.jsonl")

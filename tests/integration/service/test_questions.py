@@ -98,6 +98,7 @@ def test_a_carer_asks_on_the_dashboard_and_it_can_be_followed_by_ear(served):
     with chromium() as page, serve_dashboard(served.address) as url:
         page.add_init_script(LISTEN)
         page.goto(url)
+        expect(page.locator("#state")).to_contain_text("Live")  # the last question's outcome may still cover the page
         page.get_by_role("button", name="Ask a question").click()
         page.keyboard.type("Pain, <b>perhaps?")
         page.get_by_label("Answers").fill("only one")

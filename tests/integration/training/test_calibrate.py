@@ -171,6 +171,6 @@ def test_a_folds_labels_never_set_its_own_temperature_or_threshold(classes):
 
 
 def test_few_hits_at_good_accuracy_do_not_blame_the_movements(calibration):
-    timid = replace(calibration.model, validation=calibration.model.validation | {"hit": 0.1})
-    advice = " ".join(verdict.advice(replace(calibration, model=timid)))
+    timid = calibration.held_out.model_copy(update={"hit": 0.1})
+    advice = " ".join(verdict.advice(replace(calibration, held_out=timid)))
     assert "not from rest" in advice and "another pair" not in advice

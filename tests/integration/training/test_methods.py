@@ -10,6 +10,7 @@ from mu_rhythms import CHANGES, mu_recording
 
 from rolandic.decoding.model import load_model, save_model
 from rolandic.decoding.online.decoder import Decoder
+from rolandic.decoding.online.thresholds import LeadStatistics, Thresholds
 from rolandic.decoding.parts import Examples
 from rolandic.decoding.recipe import DEFAULT_METHOD, Recipe, load_recipe, method_names
 from rolandic.recordings.recording import Marker
@@ -70,7 +71,7 @@ def reloaded(model, tmp_path):
 @pytest.mark.parametrize("method", sorted(set(method_names()) - {DEFAULT_METHOD}))
 def test_a_recipe_calibrates_saves_loads_and_replays(method, tmp_path):
     measure = method.removesuffix("-published")
-    trials = 14 if method.endswith("src-published") else 6  # a whole sparse code has a column for every window
+    trials = 18 if method.endswith("src-published") else 6  # a whole sparse code has a column for every window
     source = mu_recording(measure) if measure in CHANGES else recording(trials)
     model = calibrate([source], method=quicker(method)).model
     assert model.validation["trials"] == 2 * trials and model.validation["accuracy"] > 0.8
@@ -111,7 +112,8 @@ def test_parts_combine_freely(features, selection, augmentation, classifier, tmp
     tables = {"features": [{"kind": kind} for kind in features], "selection": selection, "classifier": classifier}
     recipe = changed("csp", augmentation={"kind": augmentation}, window={"search": 2}, **tables)
     dataset = dataset_of(recipe, recording(12))
-    model, cued = reloaded(fit_model(dataset, np.arange(27)), tmp_path), dataset.cued
+    thresholds = Thresholds(lead=LeadStatistics(rest=-1, imagery=1, overall=0, deviation=1))  # a saved model needs some
+    model, cued = reloaded(replace(fit_model(dataset, np.arange(27)), thresholds=thresholds), tmp_path), dataset.cued
     scores = trial_scores(cued, replay_trials(model, cued, np.arange(27, 36), 0))
     assert sum(found.mean(axis=0).argmax() == cued.labels[trial] for trial, found in scores.items()) >= 7
 

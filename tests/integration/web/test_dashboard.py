@@ -68,6 +68,19 @@ def test_pause_acts_as_its_key_or_the_pointer_goes_down_wherever_the_focus_is(pa
         assert service.actions.count("resume") == 4
 
 
+def test_a_pause_holds_though_it_overtakes_a_resume(page, service):
+    delayed = []
+    with serve_dashboard(service.address) as url:
+        page.goto(url)
+        page.route(f"{url.rstrip('/')}/resume", lambda route: delayed.append(route), times=1)
+        page.locator("#resume").click()
+        page.keyboard.press("Escape")
+        expect(page.locator("#state")).to_contain_text("Paused")
+        with page.expect_response("**/pause"):
+            delayed[0].continue_()
+        assert [action for action in service.actions if action != "status"] == ["pause", "resume", "pause"]
+
+
 def test_a_stall_of_the_page_itself_is_not_called_a_loss_of_data(page, service):
     with serve_dashboard(service.address) as url:
         page.goto(url)

@@ -203,7 +203,8 @@ def test_a_borrowed_model_gives_feedback_at_once_but_must_beat_chance_on_this_pe
     assert routine.feedback_model == "others.model"
     block(routine, 0.5, previous=0.6)
     assert "finish" not in routine.choices()
-    routine.attempt.fits[-1].usable = routine.attempt.fits[-1].figures.usable = True  # on the borrowed model's credit
+    fit = routine.attempt.fits[-1]
+    fit.usable, fit.figures = True, fit.figures.model_copy(update={"usable": True})  # on the borrowed model's credit
     assert "finish" not in routine.choices()
     model = block(routine, 0.8, previous=0.6)
     press(routine, "finish")

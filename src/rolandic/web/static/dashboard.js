@@ -30,6 +30,8 @@ let silentMs = 0, lastLive = null;
 const questionView = new QuestionView(byId("question"));
 const framed = window.parent !== window, signalOnly = location.hash === "#signal";
 let courseOptions = {}, restartWith = null;
+let dismissed = null; // the question whose outcome made way for the form
+const resuming = new Set();
 
 function hear(heard, at) {
   [answer, askedAt] = [heard, at];
@@ -106,7 +108,7 @@ function showEeg(now) {
 }
 
 function showQuestion(question) {
-  byId("asking").hidden = !question;
+  byId("asking").hidden = !question || question.id === dismissed;
   byId("cancel").hidden = !question?.open;
   questionView.show(question);
   if (question?.outcome) setText(byId("last-answer"), `${question.text} ${questionView.phase.textContent}`);
@@ -150,29 +152,45 @@ async function control(action, fields) {
   setText(byId("refused"), `Could not ${action}. ${problem}`);
 }
 
+function resume() {
+  const request = control("resume").finally(() => resuming.delete(request));
+  resuming.add(request);
+}
+
+function pause() {
+  control("pause");
+  // Requests can overtake each other, so a resume that is still on its way is undone too.
+  for (const request of resuming) request.then(() => control("pause"));
+}
+
+function toggleAskPanel() {
+  const question = lastLive?.question, covered = question?.outcome && question.id !== dismissed;
+  if (covered) dismissed = question.id;
+  byId("ask-panel").hidden = !covered && !byId("ask-panel").hidden;
+  byId("show-ask").ariaExpanded = !byId("ask-panel").hidden;
+  render();
+  byId("ask").elements[0].focus();
+}
+
 // Two buttons, not one that toggles: a hurried second press must not start the chair again.
-stopButton(byId("pause"), () => control("pause"));
-byId("resume").onclick = () => control("resume");
+stopButton(byId("pause"), pause);
+byId("resume").onclick = resume;
 byId("restart").onclick = () => restartCourse();
 byId("drive").onchange = ({ target }) => restartCourse({ drive: target.value });
 byId("sensors").onchange = ({ target }) => restartCourse({ ranges: target.checked });
 byId("use-clench").onchange = ({ target }) => restartCourse({ clench: target.checked });
 byId("scale").onchange = window.onresize = () => (traces.changed = true);
-onKey("p", () => control("pause"));
+onKey("p", pause);
 // Space pauses too, except where it is typed beside a parked chair, or is the switch that scans the page around this one.
 const spaceStops = (target) => !framed && (!isTextField(target) || answer.bridge?.state === "armed");
 claimKeys(window, ({ key, target }) => {
   const stops = !signalOnly && (key === "Escape" || (key === " " && spaceStops(target)));
-  return stops && (({ repeat }) => repeat || control("pause"));
+  return stops && (({ repeat }) => repeat || pause());
 });
 const aloud = html("input", { type: "checkbox" });
 askForm(byId("ask"), (fields) => control("ask", { ...fields, aloud: aloud.checked }), html("label", { className: "tick" }, aloud, "Read it aloud"));
 byId("cancel").onclick = () => control("cancel");
-byId("show-ask").onclick = () => {
-  byId("ask-panel").hidden = !byId("ask-panel").hidden;
-  byId("show-ask").ariaExpanded = !byId("ask-panel").hidden;
-  byId("ask").elements[0].focus();
-};
+byId("show-ask").onclick = toggleAskPanel;
 document.body.classList.toggle("signal-only", signalOnly);
 onKey("r", () => restartCourse());
 
