@@ -10,7 +10,7 @@ import platform
 import sys
 from pathlib import Path
 
-PARTS = ("peers", "live", "outputs", "calibration", "scaling", "reading", "rest", "demo", "routine")
+PARTS = ("peers", "questions", "live", "outputs", "calibration", "scaling", "reading", "rest", "demo", "routine")
 
 
 def main() -> None:
