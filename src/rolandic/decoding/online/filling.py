@@ -6,7 +6,7 @@ removes. Where the timestamps show the places, the samples are estimated from th
 
 import numpy as np
 
-from rolandic.dsp.arrays import Floats, Ints
+from rolandic.dsp.arrays import Bools, Floats, Ints
 from rolandic.dsp.jit import kernel
 from rolandic.timeline.limits import LEAST_FILLED_SHARE, LONGEST_FILLED_RUN, PAUSE_SECONDS, UNDECODABLE_SHARE
 
@@ -62,12 +62,12 @@ class SampleFiller:
         self._places = np.empty(0, dtype=np.int64)  # theirs in the filled stream
         self._covariance = _autocovariance(np.arange((LONGEST_FILLED_RUN + 1) * (_NEIGHBOURS + 1)) / rate)
 
-    def fill(self, samples: Floats, times: Floats) -> tuple[Floats, Floats]:
-        """The samples (channels, samples) and their times, with the lost ones among them."""
+    def fill(self, samples: Floats, times: Floats) -> tuple[Floats, Floats, Bools | None]:
+        """The samples (channels, samples) and their times with the lost ones among them, and which are estimated."""
         lost = np.empty(len(times), dtype=np.int64)
         count = _count_lost(np.ascontiguousarray(times), self._rate, self._state, lost)
         if not count and not len(self._places):
-            return samples, times
+            return samples, times, None
         places = np.cumsum(lost + 1) - 1
         first = len(self._places) or int(lost.nonzero()[0][0])  # so that chunking does not change the neighbours
         skipped = 0 if len(self._places) else first
@@ -84,7 +84,9 @@ class SampleFiller:
             filled_times[holes] = times[index] - (places[index] - holes) / self._rate
         self._samples = known[:, -_NEIGHBOURS:]
         self._places = known_places[-_NEIGHBOURS:] - filled.shape[1]
-        return filled, filled_times
+        estimated = np.ones(len(filled_times), dtype=bool)
+        estimated[places] = False
+        return filled, filled_times, estimated
 
     def _estimate(self, known: Floats, places: Ints, holes: Ints) -> Floats:
         among = self._covariance[np.abs(places[:, None] - places)]

@@ -20,6 +20,7 @@ from rolandic.timeline.rate import RateMeter
 
 _SETTLING_HOPS = 8  # after a start, before the filters give powers that mean anything
 _LOUD_HOPS = 16  # a pop can be as large as a wrong scale, but does not last
+_LOSS_HOPS = 4 * DECISIONS_PER_SECOND  # over which the share of estimated samples is averaged
 _NO_BURSTS, _ALL_BURSTS = [0.0] * len(MEASURES), [NEVER / 2] * len(MEASURES)
 
 
@@ -43,7 +44,7 @@ class Hop(NamedTuple):
     raw: Floats  # as the amplifier gave them
     level_change: str | None = None  # says so while a change of level is being measured
     rescaled: bool = False  # whether that has just ended in new gains
-    lossy: bool = False  # whether many samples are lost, and could not be filled in
+    lossy: bool = False  # whether many samples are lost, even if some were filled in
 
 
 class Frontend:
@@ -72,7 +73,8 @@ class Frontend:
 
     def restart(self) -> None:
         """Forget the samples so far: the next do not follow them."""
-        self._hops = self._position = self._filled = 0
+        self._hops = self._position = self._filled = self._estimated = 0
+        self._estimated_share = 0.0
         self._faults = FaultCheck(self._rate, self._channels, self._rail)
         self._filler = SampleFiller(self._rate, len(self._channels))
         self._gaps, self._rate_meter = GapFinder(self._rate), RateMeter(self._rate)
@@ -90,7 +92,7 @@ class Frontend:
         return math.ceil((self._hops + 1) * self._rate / DECISIONS_PER_SECOND - 1e-6) - self._position
 
     def push(self, samples: Floats, times: Floats) -> Iterator[Hop]:
-        samples, times = self._filler.fill(samples, times)
+        samples, times, estimated = self._filler.fill(samples, times)
         start = 0
         while start < len(times):
             needed = self.samples_needed
@@ -98,6 +100,8 @@ class Frontend:
             filled = self._filled + count
             self._block[:, self._filled : filled] = samples[:, start : start + count]
             self._times[self._filled : filled] = times[start : start + count]
+            if estimated is not None:
+                self._estimated += int(estimated[start : start + count].sum())
             start, self._position, self._filled = start + count, self._position + count, filled
             if count == needed:
                 self._hops, self._filled = self._hops + 1, 0
@@ -108,6 +112,8 @@ class Frontend:
         gap, skipped = self._gaps.find(times)
         self._rate_meter.add(times, skipped)
         measured = self._rate_meter.rate
+        self._estimated_share += (self._estimated / len(times) - self._estimated_share) / min(self._hops, _LOSS_HOPS)
+        self._estimated = 0
         fault = self._faults.in_samples(block) or self._faults.in_rate(measured)
         if fault or gap:
             self._restart_filters()
@@ -129,7 +135,7 @@ class Frontend:
             return Hop(t, None, np.empty((len(block), 0)), 0, _NO_BURSTS, block, level_change, rescaled=True)
         self._unbroken = 0 if fault else self._unbroken + broad.shape[1]
         filtered = sos_filter(self._band, broad, self._band_state)
-        lossy = measured is not None and measured < (1 - HARMFUL_SHARE) * self._rate
+        lossy = measured is not None and measured * (1 - self._estimated_share) < (1 - HARMFUL_SHARE) * self._rate
         return Hop(t, fault, filtered, self._unbroken, bursts, block, self._level.reason, lossy=lossy)
 
     def _judge_power(self) -> tuple[str | None, list[float]]:

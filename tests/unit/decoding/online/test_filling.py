@@ -21,7 +21,7 @@ def test_lost_samples_are_estimated_under_an_offset_and_a_strong_hum():
     times = np.arange(2500) / 125
     whole = (-150_000 + 10 * np.sin(2 * np.pi * 11 * times) + 300 * np.sin(2 * np.pi * 50 * times))[None]
     kept = surviving(len(times), 0.15)
-    filled, filled_times = SampleFiller(125, 1).fill(whole[:, kept], times[kept])
+    filled, filled_times, _ = SampleFiller(125, 1).fill(whole[:, kept], times[kept])
     late = filled_times > 5
     places = np.round(filled_times[late] * 125).astype(int)
     assert len(places) > 0.99 * 15 * 125
@@ -54,6 +54,16 @@ def test_loss_that_the_stamps_cannot_place_is_named(calibration, session):
         "samples are being lost" in decision.reason for decision in between(decisions, 6, 23) if decision.state == "ok"
     )
     assert "ok" in states(decisions, 6, 23)
+
+
+def test_loss_that_the_stamps_place_only_in_part_is_named_too(calibration, session):
+    """The OpenBCI GUI stamps groups of five by their arrival, which hides a loss at a group's edge."""
+    groups = len(session.times) // 5 + 1
+    arrivals = np.repeat(np.random.default_rng(1).uniform(0, 3, groups), 5)[: len(session.times)] / session.rate
+    kept = surviving(len(session.times), 0.15)
+    decisions = between(decode(calibration.model, session.signal[:, kept], (session.times + arrivals)[kept]), 8, 23)
+    reasons = [decision.reason or "" for decision in decisions if decision.state == "ok"]
+    assert len(reasons) > 150 and all("samples are being lost" in reason for reason in reasons)
 
 
 def test_a_third_lost_is_a_bad_signal(calibration, session):
