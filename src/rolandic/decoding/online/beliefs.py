@@ -10,10 +10,10 @@ import numpy as np
 from rolandic.dsp.arrays import Floats, Ints
 
 # Variances are in units of the held-out trials' own.
-NOISE = 0.6
-OFFSET = 0.3
+NOISE = 0.55
+OFFSET = 0.2
 OFFSET_KEPT = 0.93  # from one observation to the next
-TAILS = 8.0  # the degrees of freedom of Student's t, so that one wild observation cannot decide
+TAILS = 20.0  # the degrees of freedom of Student's t, so that one wild observation cannot decide
 SCALE_RATE = 0.1  # at which a hypothesis learns that today is noisier than the calibration
 NOBODY_PRIOR = 0.5
 NOBODY_WEIGHT = 0.3  # in choosing prompts: the time of a person who answers matters more than that of finding none

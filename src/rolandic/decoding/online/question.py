@@ -19,10 +19,9 @@ READING_SECONDS = 2.0
 ONSET_SECONDS = 1.0  # after reading, for the imagery to show; a window of over 2 s needs longer
 PAUSE_SECONDS = 0.25  # between rounds, so that a new one is seen to begin
 MOST_OBSERVATIONS = 4  # in a round: imagery tires, and fades
-SWITCHING_GAIN = 1.6  # a new prompt costs its reading time, so it must promise this many times the information
-GIVING_UP = 0.99  # the belief in "nobody is answering" at which a question ends
-# People rest more around questions than in calibration, so re-centring has drawn rest this far to the overall lead.
-_DRAWN_TO_OVERALL = 0.4
+SWITCHING_GAIN = 2.5  # a new prompt costs its reading time, so it must promise this many times the information
+GIVING_UP = 0.998  # the belief in "nobody is answering" at which a question ends
+SILENCE_SHARE = 0.25  # of the error that may be left to that belief, since a drifting rest can look like an answer
 _BASE_SECONDS, _SECONDS_PER_BIT = 150.0, 20.0  # of the longest question
 
 _USUAL_ROUND = READING_SECONDS + ONSET_SECONDS + MOST_OBSERVATIONS * OBSERVATION_SECONDS
@@ -84,8 +83,6 @@ class Question:
         self._whitener, means = model.responses.standardised()
         # Without rest, re-centring draws a silent person to the middle of the classes.
         silence = means.mean(axis=0) if model.rest_index == NO_REST else means[model.rest_index]
-        lead = model.thresholds.lead
-        self._expected_drift = _DRAWN_TO_OVERALL * (lead.overall - lead.rest) if lead else 0.0
         self._beliefs = Beliefs(means, silence, len(self.options))
         self._reading_seconds = reading_seconds
         self._observed: list[list[float]] = []
@@ -151,11 +148,10 @@ class Question:
             self._observed.clear()  # a fault or a change of level began a little before it was noticed
 
     def _weigh_observation(self) -> None:
-        observation = log_odds(np.mean(self._observed, axis=0)) - self._expected_drift
-        self._beliefs.observe(self._labels, self._whitener @ observation)
+        self._beliefs.observe(self._labels, self._whitener @ log_odds(np.mean(self._observed, axis=0)))
         self._observed.clear()
         *options, nobody = self._beliefs.probabilities.tolist()
-        if max(options) >= 1 - self._error:
+        if max(options) >= 1 - self._error and nobody <= SILENCE_SHARE * self._error:
             self.answer = self.options[options.index(max(options))]
         self.done = self.answer is not None or nobody >= GIVING_UP
 

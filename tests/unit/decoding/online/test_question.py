@@ -20,8 +20,7 @@ DISTINCT, ALIKE, NOTHING = [[2, 0], [0, 2], [0, 0]], [[1.5, 1.5], [1.5, 1.5], [0
 def model_of(calibration):
     def build(means, classes=("left", "right", "rest")):
         responses = ClassResponses.of(np.array(means, float), np.eye(len(means) - 1), np.full(len(means), 30.0))
-        without_drift = calibration.model.thresholds.model_copy(update={"lead": None})
-        return replace(calibration.model, classes=classes, responses=responses, thresholds=without_drift)
+        return replace(calibration.model, classes=classes, responses=responses)
 
     return build
 
@@ -59,7 +58,7 @@ def test_wrong_answers_stay_within_the_error(model_of, means, count, error):
 def test_silence_is_seldom_an_answer_even_on_a_day_that_leans_towards_movement(model_of, means, offset):
     rng = np.random.default_rng(1)
     assert (
-        np.mean([ask(model_of(means), YES_NO, None, rng, offset=offset)[0].answer is None for _ in range(80)]) >= 0.95
+        np.mean([ask(model_of(means), YES_NO, None, rng, offset=offset)[0].answer is None for _ in range(400)]) >= 0.95
     )
 
 
