@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rolandic.training.evaluate.calibration import Calibration
     from rolandic.training.evaluate.scoring import evaluate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Calibration",
     "Decision",

@@ -61,7 +61,7 @@ class PersonFolder:
             raise RolandicError(f"Nobody called {self.name} has used `rolandic start`. {self.root} holds: {others}.")
         try:
             stored = json.loads(decode_text(path.read_bytes()))
-            if stored["version"] > 1:
+            if isinstance(stored["version"], int) and stored["version"] > 1:
                 raise RolandicError(f"{path} is from a newer version of Rolandic. Upgrade Rolandic.")
             return Journal.model_validate(stored)
         except OSError as error:
