@@ -28,7 +28,7 @@ install() {
         micromamba create --yes --quiet --prefix "$folder/python" --platform win-64 --channel conda-forge python=3.11
     uv pip install --quiet --target "$folder/python/Lib/site-packages" --python-platform windows --python-version 3.11 \
         --requirements pyproject.toml --extra keys \
-        antropy edfio eeglabio EMD-signal hypothesis jsonschema pybv pyriemann pytest statsmodels
+        antropy edfio eeglabio EMD-signal hypothesis jsonschema markdown pybv pyriemann pytest statsmodels
     supply_process_prng
 }
 

@@ -1,7 +1,7 @@
 """The peer: pyRiemann's tangent space, with what a careful user would add for live use.
 
 It learns rest as a class, re-centres each session on a running Riemannian mean, smooths its probabilities, and takes
-the lowest threshold that keeps held-out rest within a budget of false commands. Its ridge is cross-validated.
+the lowest threshold that keeps held-out rest within a budget of false commands.
 """
 
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ WINDOW_SECONDS, HOP_SECONDS, SMOOTHING_SECONDS = 2.0, 0.25, 0.5
 PRIOR_SECONDS, MEMORY_SECONDS = 10.0, 120.0  # of re-centring, as in Rolandic
 RELEASE_MARGIN = 0.2
 THRESHOLDS = np.append(np.arange(0.5, 1, 0.01), 1.0)
-INVERSE_RIDGES = (0.01, 0.1, 1.0)
+INVERSE_RIDGE = 0.1  # choosing it by cross-validation for each person gave fewer right commands
 FOLDS = 5
 
 
@@ -56,10 +56,8 @@ class Peer:
         vectors = np.vstack([tangent_space(run.covariances, mean) for run, mean in zip(runs, means, strict=True)])
         labels = np.concatenate([_labels(cued, index, run.times) for index, run in enumerate(runs)])
         known = labels >= 0
-        tried = {inverse: _held_out(vectors, labels, inverse) for inverse in INVERSE_RIDGES}
-        best = max(tried, key=lambda inverse: np.mean(tried[inverse][known].argmax(axis=1) == labels[known]))
-        self._classifier = _fit(vectors[known], labels[known], best)
-        probabilities = np.split(tried[best], np.cumsum([len(run.times) for run in runs])[:-1])
+        self._classifier = _fit(vectors[known], labels[known])
+        probabilities = np.split(_held_out(vectors, labels), np.cumsum([len(run.times) for run in runs])[:-1])
         outcomes = Outcomes.none(len(THRESHOLDS), len(cued.trials))
         for index, run in enumerate(runs):
             _score(cued, index, run.times, probabilities[index], THRESHOLDS, outcomes)
@@ -90,16 +88,16 @@ def _labels(cued: CuedRecordings, index: int, times: Floats) -> Ints:
     return labels
 
 
-def _fit(vectors: Floats, labels: Ints, inverse_ridge: float) -> LogisticRegression:
-    return LogisticRegression(C=inverse_ridge, class_weight="balanced", max_iter=500).fit(vectors, labels)
+def _fit(vectors: Floats, labels: Ints) -> LogisticRegression:
+    return LogisticRegression(C=INVERSE_RIDGE, class_weight="balanced", max_iter=500).fit(vectors, labels)
 
 
-def _held_out(vectors: Floats, labels: Ints, inverse_ridge: float) -> Floats:
+def _held_out(vectors: Floats, labels: Ints) -> Floats:
     parts = []
     for block in np.array_split(np.arange(len(labels)), FOLDS):
         training = labels >= 0
         training[block] = False
-        parts.append(_fit(vectors[training], labels[training], inverse_ridge).predict_proba(vectors[block]))
+        parts.append(_fit(vectors[training], labels[training]).predict_proba(vectors[block]))
     return np.vstack(parts)
 
 

@@ -13,7 +13,7 @@ from rolandic.training.data.cues import CueSpec
 from rolandic.training.evaluate.scoring import score_model
 from rolandic.training.evaluate.validation import TrialResults, trial_probabilities
 
-PEER_BUDGETS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)  # false commands a minute
+PEER_BUDGETS = tuple(step / 20 for step in range(1, 61))  # false commands a minute
 
 
 @dataclass

@@ -16,9 +16,10 @@ def column(people: People, figure: str) -> np.ndarray:
 
 
 def matching_budget(ours: People, peer_by_budget: dict[float, People]) -> float:
-    """The peer's budget whose mean rate of false commands on the test runs is nearest to ours."""
+    """The peer's lowest budget that gives as many false commands on the test runs as ours, which favours the peer."""
     target = column(ours, "false_per_minute").mean()
-    return min(peer_by_budget, key=lambda one: abs(column(peer_by_budget[one], "false_per_minute").mean() - target))
+    enough = [budget for budget, peer in peer_by_budget.items() if column(peer, "false_per_minute").mean() >= target]
+    return min(enough, default=max(peer_by_budget))
 
 
 def print_tables(ours: People, peer: People, budget: float) -> None:
@@ -35,7 +36,7 @@ def print_tables(ours: People, peer: People, budget: float) -> None:
             for values in [column(side, figure)]
         )
         print(f"| {name} | {' | '.join(cells)} | {(column(side, 'hit') < FOR_COMMANDS.hit).sum()} of {len(side)} |")
-    print(f"\nThe peer's budget is {budget:g} false commands a minute, which comes nearest to Rolandic's rate.")
+    print(f"\nThe peer's budget is {budget:g} false commands a minute, chosen to match Rolandic's rate.")
     if (gains := column(ours, "hit") - column(peer, "hit")).any():
         print(f"Rolandic gives more right commands to {(gains > 0).sum()} of {len(gains)}", end=" ")
         print(f"(Wilcoxon's p = {stats.wilcoxon(gains).pvalue:.2f}).")
