@@ -27,7 +27,8 @@ LEVEL_SECONDS, LEVEL_FALL, LEVEL_RISE = 10.0, 3.0, 0.3
 STRONG_DEVIATIONS = 2.5  # where imagery lies further from rest than this, the level may rise in proportion
 LIKELY_CHOICE = 0.6  # a high lead that favours no movement by this much is likelier drift than imagery
 LONG_SECONDS = 3.5  # above the onset: a person who does this is steering, and the lead's rise is no drift
-STEERING_SECONDS = 30.0  # for which rest's level then does not rise
+CLEAR_ONSETS = 1.15  # a command with this lead shows the same, if the person's imagery usually has more
+STEERING_SECONDS, STEERING_RISE = 60.0, 0.1  # for that long, rest's level then rises at this share of its pace
 LONGEST_SECONDS = 30.0  # a command that lasts longer is taken for drift, and its lead becomes rest's level
 
 _STATE = np.dtype(
@@ -37,6 +38,7 @@ _STATE = np.dtype(
         ("held", np.int64),
         ("held_seconds", float),
         ("sure_seconds", float),  # for which the held command has been above the onset
+        ("was_clear", np.bool_),  # whether a command has been, since the lead was last at rest
         ("steering_seconds", float),  # that remain
     ]
 )
@@ -107,13 +109,18 @@ def _follow_rest(rule: _Rule, now: np.void, choice: float, adaptation_rate: floa
     holding = now["held"] != NO_COMMAND
     now["held_seconds"] = now["held_seconds"] + _HOP if holding else 0.0
     now["sure_seconds"] = now["sure_seconds"] + _HOP if holding and now["lead"] > rule.onset else 0.0
-    now["steering_seconds"] = STEERING_SECONDS if now["sure_seconds"] > LONG_SECONDS else now["steering_seconds"] - _HOP
+    separation = rule.imagery_lead - rule.rest_lead
+    # A movement ends, and a step in the rhythms does not. So a clear command counts once the lead is back at rest.
+    is_clear = holding and CLEAR_ONSETS * rule.onset < min(now["lead"], separation)
+    at_rest = now["lead"] < rule.deviation
+    steers = (now["was_clear"] and at_rest) or now["sure_seconds"] > LONG_SECONDS
+    now["was_clear"] = is_clear or (now["was_clear"] and not at_rest)
+    now["steering_seconds"] = STEERING_SECONDS if steers else now["steering_seconds"] - _HOP
     if now["held_seconds"] > LONGEST_SECONDS:
         now["rest_level"] += now["lead"]
         now["lead"] = now["steering_seconds"] = 0.0
-    separation = rule.imagery_lead - rule.rest_lead
-    may_rise = not holding and now["steering_seconds"] <= 0
-    rise = LEVEL_RISE * max(rule.deviation, separation / STRONG_DEVIATIONS) if may_rise else 0.0
+    pace = 0.0 if holding else STEERING_RISE if now["steering_seconds"] > 0 else 1.0
+    rise = pace * LEVEL_RISE * max(rule.deviation, separation / STRONG_DEVIATIONS)
     error = min(max(now["lead"], -LEVEL_FALL * rule.deviation), rise)
     now["rest_level"] += error * _HOP / LEVEL_SECONDS
     # Re-centring draws whichever state lasts to the overall lead, and moves rest's by as much.
@@ -203,7 +210,7 @@ class EvidenceAccumulator:
 
     def doubt_level(self) -> None:
         """Raise rest's level after a change of gain, whose measure is never exact. It soon falls back if it may."""
-        self._state["rest_level"] += self._rule.onset / 2
+        self._state["rest_level"] += self._rule.onset / 4
         self._state["steering_seconds"] = 0
 
     def update(self, scores: Floats, status: Status, adaptation_rate: float) -> int:

@@ -64,6 +64,12 @@ def test_a_threshold_of_one_never_fires(sensitivity):
     assert set(held((np.array([0, -700.0, -700]), 999, OK), setting=never)) == {NO_COMMAND}
 
 
+def test_after_a_clear_command_imagery_that_falls_short_is_not_taken_for_rest():
+    trying = (window(1.8), 16 * 50, OK), (window(3), 30, OK)
+    assert held((LEFT, 24, OK), (REST, 16, OK), *trying)[-1] == 0
+    assert held((REST, 40, OK), *trying)[-1] == NO_COMMAND
+
+
 def test_a_slow_swell_is_followed_and_imagery_still_stands_out_of_it():
     swell = [(window(lead), 16, OK) for lead in np.linspace(0, 3, 120)]
     commands = held(*swell, (window(3), 960, OK), (window(7), 30, OK))
