@@ -26,9 +26,9 @@ GENTLE_METRES = 0.7
 ROLLING_THRESHOLD = 0.6
 ROLLING_THRESHOLD_SECONDS = 5.0
 # The turn follows the evidence for right less that for left, in units of the threshold.
-DEAD_BAND = 0.15  # what rest gives by chance
-FULL_TURN_EVIDENCE = 0.65
-TURN_SLOWING = 0.25  # share of the speed that is given up in the tightest turn
+DEAD_BAND = 0.08  # what rest gives by chance
+FULL_TURN_EVIDENCE = 0.45
+TURN_SLOWING = 0.1  # share of the speed that is given up in the tightest turn
 
 STEP_METRES = {"forward": 0.7, "back": 0.3}  # of one pick in `scan`; nobody can see behind
 STEP_MOTIONS = {name: MOTIONS[name] for name in ("forward", "left", "right")} | {"back": MOTIONS["backward"]}

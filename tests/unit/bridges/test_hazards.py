@@ -237,7 +237,7 @@ def test_a_gentle_turn_becomes_pulses_that_do_not_rattle():
     ride = switched("cruise")
     ride.go(3, "feet")
     since = len(ride.outputs)
-    ride.go(10, "feet", evidence={"feet": 0.7, "left": 0.0, "right": 0.24})  # half of the full turn
+    ride.go(10, "feet", evidence={"feet": 0.7, "left": 0.0, "right": 0.16})  # half of the full turn
     turns = [turn for *_, turn in ride.outputs[since:]]
     assert set(turns) == {0, 300} and sum(turns) / len(turns) == pytest.approx(150, abs=15)
     assert sum(before != after for before, after in itertools.pairwise(turns)) <= 20

@@ -80,7 +80,7 @@ def test_the_evidence_steers_a_rolling_chair_and_it_slows_in_turns():
     def settled(**evidence):
         return cruising().go(2, evidence=evidence)[1:]
 
-    assert settled(left=0.3, right=0.25) == (300, 0)
+    assert settled(left=0.3, right=0.26) == (300, 0)
     slight, sharp = settled(left=0.05, right=0.3), settled(left=0.0, right=0.59)
     assert 0 < slight[1] < sharp[1] <= 300 and 0 < sharp[0] < slight[0] < 300
     assert settled(left=0.59, right=0.0) == (sharp[0], -sharp[1])
