@@ -115,6 +115,8 @@ def advice(calibration: Calibration) -> list[str]:
             lines.append(
                 "The movement is told from rest, but not surely enough to act on. Relax fully, and record more."
             )
+        elif figures.hit >= FOR_DRIVING.hit and figures.hit < FOR_DRIVING.hits_per_wrong * figures.wrong:
+            lines.append("The movements are told apart well, but not at their start. Begin each one firmly.")
         elif figures.false_per_minute is None:
             lines.append("The movements are told apart well. Record rest as well, and commands can come more readily.")
         else:

@@ -7,7 +7,7 @@ PAUSE_SECONDS = 2.0
 
 RATE_TOLERANCE = 0.03  # of the nominal rate: an amplifier's crystal is well within it
 LOST_TOLERANCE = 0.005  # of the samples: a good radio link loses fewer
-HARMFUL_SHARE = 0.1  # of the samples, lost and not filled in: commands then become rare
+HARMFUL_SHARE = 0.1  # of the samples: commands then become rare
 # A stream that is further from its nominal rate has its rhythms shifted out of their bands, and is not decoded.
 UNDECODABLE_SHARE = 0.25
 

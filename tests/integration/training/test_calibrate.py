@@ -174,3 +174,9 @@ def test_few_hits_at_good_accuracy_do_not_blame_the_movements(calibration):
     timid = calibration.held_out.model_copy(update={"hit": 0.1})
     advice = " ".join(verdict.advice(replace(calibration, held_out=timid)))
     assert "not from rest" in advice and "another pair" not in advice
+
+
+def test_wrong_commands_at_good_accuracy_do_not_blame_rest(calibration):
+    hasty = calibration.held_out.model_copy(update={"hit": 0.55, "wrong": 0.21})
+    advice = " ".join(verdict.advice(replace(calibration, held_out=hasty)))
+    assert "not at their start" in advice and "not from rest" not in advice
