@@ -16,10 +16,9 @@ def column(people: People, figure: str) -> np.ndarray:
 
 
 def matching_budget(ours: People, peer_by_budget: dict[float, People]) -> float:
-    """The peer's lowest budget that gives as many false commands on the test runs as ours, which favours the peer."""
+    """The peer's budget whose mean rate of false commands on the test runs is nearest to ours."""
     target = column(ours, "false_per_minute").mean()
-    enough = [budget for budget, peer in peer_by_budget.items() if column(peer, "false_per_minute").mean() >= target]
-    return min(enough, default=max(peer_by_budget))
+    return min(peer_by_budget, key=lambda one: abs(column(peer_by_budget[one], "false_per_minute").mean() - target))
 
 
 def print_tables(ours: People, peer: People, budget: float) -> None:

@@ -35,8 +35,8 @@ def test_the_peer_answers_an_easy_person_who_counts_once_over_two_tasks(tmp_path
     assert min(ours["easy"].hit, peer[1.0]["easy"].hit, peer[1.0]["easy"].accuracy) > 0.8
 
 
-def test_the_peer_is_compared_at_no_fewer_false_commands_than_ours():
+def test_the_peer_is_compared_at_the_nearest_rate_of_false_commands():
     def person(false):
         return {"a": scoring.Counts(false=false, rest_seconds=60)}
 
-    assert summary.matching_budget(person(2), {1.0: person(1.9), 2.0: person(2.2), 3.0: person(4)}) == 2.0
+    assert summary.matching_budget(person(2), {1.0: person(1), 2.0: person(2.2), 3.0: person(4)}) == 2.0
