@@ -32,9 +32,10 @@ TODAY = "2026-03-02"
 KEEP_SCREENS = """
   window.screens = {};
   const { set } = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
-  Object.defineProperty(WebSocket.prototype, "onmessage", { set(hear) { set.call(this, (event) => {
+  Object.defineProperty(WebSocket.prototype, "onmessage", { set(hear) { set.call(this, async (event) => {
+    if (window.holding) await new Promise((resolve) => (window.letGo = resolve));
     if (window.replayed) return hear({ data: JSON.stringify(window.shownAgain = replayed) });
-    const view = JSON.parse(event.data), { use, cues } = view;
+    const view = (window.latest = JSON.parse(event.data)), { use, cues } = view;
     const question = use?.question?.prompt && `question-of-${use.question.options.length > 2 ? "more" : "two"}`;
     const cue = cues?.step.kind === "cue" && "cue";
     const kind = [view.stage, cue, cue && cues.feedback && "feedback", use?.holder, use?.chair?.phase,
@@ -68,6 +69,15 @@ def opened(page, folder, *options):
 
 def click(page, name):
     page.get_by_role("button", name=re.compile(f"^{name}")).click()
+
+
+@contextlib.contextmanager
+def server_behind(page):
+    """What is done within reaches the server only afterwards, as on a busy computer."""
+    page.evaluate("() => { window.holding = true; window.letGo = null; }")
+    page.wait_for_function("() => Boolean(window.letGo)")
+    yield
+    page.evaluate("() => { window.holding = false; letGo(); }")
 
 
 def look_at_screens(page, expected, and_the_rest=False):
@@ -195,10 +205,19 @@ def test_stop_acts_as_its_key_or_the_pointer_goes_down_and_no_key_alone_arms(ret
         click(page, "Go on")
         click(page, "Chair")
         expect(page.locator("#chair-port")).to_have_value(chair.options[1])
-        page.get_by_label("It has distance sensors").uncheck()
-        page.get_by_label("Its own speed").fill(chair.options[-1])
-        page.get_by_label("Brake").select_option("key")
-        wait_until(lambda: page.wait_for_timeout(100) or returning.load().preferences.chair.brake == "key")
+        own_speed = page.get_by_label("Its own speed")
+        with server_behind(page):
+            page.get_by_label("It has distance sensors").uncheck()
+            own_speed.fill("15")
+        page.wait_for_function("() => !latest.use.preferences.chair.sensors")
+        assert own_speed.input_value() == "15"
+        click(page, "Connect")
+        expect(page.locator("#use-problem")).to_contain_text("own speed was not taken")
+        page.wait_for_timeout(500)
+        assert own_speed.is_visible()
+        with server_behind(page):
+            own_speed.fill(chair.options[-1])
+            page.get_by_label("Brake").select_option("key")
         click(page, "Connect")
         expect(headline).to_have_text("Press your switch now")
         page.keyboard.press("Enter")

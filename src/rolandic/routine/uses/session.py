@@ -116,10 +116,18 @@ class UseSession:
 
     def obey(self, choice: str, fields: Mapping[str, Any]) -> None:
         """Act on a button of the page. What is not on offer is ignored."""
+        try:
+            self._obey(choice, fields)
+        except ValidationError as error:
+            self._uses.problem = views.form_problem(error)
+
+    def _obey(self, choice: str, fields: Mapping[str, Any]) -> None:
         uses, (group, _, name) = self._uses, choice.partition(":")
         if group == "use" and name in USES and name != uses.use:
             uses.choose(name)
         elif group == "chair" and uses.use == "chair":
+            if name == "connect":
+                self._set_preferences(fields)
             self._order_chair(name)
         elif choice == "open-menu":
             uses.open_menu()
@@ -127,11 +135,10 @@ class UseSession:
             uses.end_questions()
         elif choice == "resume":
             self.service.set_paused(False)
-        elif choice in ("ask", "set"):
-            try:
-                self._ask(fields) if choice == "ask" else self._set_preferences(fields)
-            except ValidationError as error:
-                uses.problem = views.form_problem(error)
+        elif choice == "ask":
+            self._ask(fields)
+        elif choice == "set":
+            self._set_preferences(fields)
 
     def stop_now(self) -> None:
         """For any thread. `stopped` must follow in the session's own."""

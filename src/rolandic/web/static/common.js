@@ -39,6 +39,17 @@ export const movementName = (name) => MOVEMENTS.get(name.toLowerCase()) ?? capit
 
 export const isTextField = (element) => element?.matches?.("textarea, input:not([type=checkbox])") ?? false;
 
+const serversValue = new WeakMap();
+
+// Puts the server's value in a control, but only when that value changes, and never under someone's typing.
+// The server's answer to one setting would otherwise undo the next.
+export function showSetting(control, value) {
+  if (serversValue.get(control) === value) return;
+  serversValue.set(control, value);
+  if (control.type === "checkbox") control.checked = value;
+  else if (!(isTextField(control) && control === document.activeElement)) control.value = value;
+}
+
 export function onKey(key, action) {
   addEventListener("keydown", (event) => {
     const plain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat || isTextField(event.target));

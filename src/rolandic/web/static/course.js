@@ -1,6 +1,6 @@
 // Draws the practice course. The server drives it, with the wheelchair bridge's own steering.
 import { showScan } from "./bridge.js";
-import { byId, setText, svg } from "./common.js";
+import { byId, setText, showSetting, svg } from "./common.js";
 
 const CM = 100, LONGEST_TRAIL = 4000; // the drawing is in centimetres, with y upwards
 const at = ([x, y]) => `${(CM * x).toFixed(1)} ${(-CM * y).toFixed(1)}`;
@@ -49,9 +49,9 @@ export function showCourse(course, fresh, bridge) {
   setText(byId("bumps"), `${course.bumps}`);
   setText(byId("hint"), live ? course.hint : riding ? "The course waits while the real chair is armed." : "The chair is stopped.");
   showScan(byId("course-scan"), live ? scan : null);
-  if (document.activeElement !== byId("drive")) byId("drive").value = settings.drive;
-  byId("sensors").checked = settings.ranges;
-  byId("use-clench").checked = settings.switch === "clench";
+  showSetting(byId("drive"), settings.drive);
+  showSetting(byId("sensors"), settings.ranges);
+  showSetting(byId("use-clench"), settings.switch === "clench");
   if (toneId !== null && toneId !== course.tone.id && live && !bridge) play(course.tone.notes);
   toneId = course.tone.id;
 }

@@ -1,6 +1,6 @@
 // The carer's side of the stage "Use it". It shows the server's view, and sends choices.
 import { askForm } from "./ask_form.js";
-import { byId, capital, html, movementName, setText } from "./common.js";
+import { byId, capital, html, movementName, setText, showSetting } from "./common.js";
 import { PersonView } from "./person_view.js";
 import { claimKeys, stopButton } from "./stopping.js";
 
@@ -18,7 +18,7 @@ export class UsePage {
     this.person = new PersonView((frame) => this.claimKeysOf(frame));
     claimKeys(window, (event) => this.#actionFor(event));
     stopButton(byId("stop"), stop);
-    for (const button of document.querySelectorAll("[data-choice]")) button.onclick = () => choose(button.dataset.choice);
+    for (const button of document.querySelectorAll("[data-choice]:not(#connect)")) button.onclick = () => choose(button.dataset.choice);
     byId("park").onpointerdown = () => choose("chair:park");
     askForm(byId("ask"), (fields) => choose("ask", fields));
     this.#sendSettings();
@@ -110,22 +110,22 @@ export class UsePage {
     byId("key-map").onchange = () => {
       set({ keys: Object.fromEntries([...byId("key-map").querySelectorAll("select")].map(({ name, value }) => [name, value])) });
     };
-    byId("chair-setup").onchange = () => {
-      const [port, drive, brake, speed] = ["port", "drive", "brake", "speed"].map((name) => byId(`chair-${name}`).value);
-      set({ chair: { port, drive, brake, speed, own_speed: byId("chair-own_speed").value || null, sensors: byId("chair-sensors").checked } });
-    };
+    byId("chair-setup").onchange = () => set({ chair: this.#chairForm() });
+    // With the form, so that the chair is never connected by settings other than those on the screen.
+    byId("connect").onclick = () => this.choose("chair:connect", { chair: this.#chairForm() });
   }
 
-  // A control is set only when the server's value changes, or it could not be edited.
+  #chairForm() {
+    const saved = this.#use.preferences.chair;
+    const chosen = (name) => (!byId(`chair-${name}`).disabled && byId(`chair-${name}`).value) || saved[name];
+    const [port, drive, brake, speed] = ["port", "drive", "brake", "speed"].map(chosen);
+    return { port, drive, brake, speed, own_speed: byId("chair-own_speed").value || null, sensors: byId("chair-sensors").checked };
+  }
+
   #showSettings({ preferences, keys, outputs }) {
-    for (const name of ["aloud", "game_by_questions", "tap", "record"]) {
-      this.#whenChanged(name, preferences[name], () => (byId(name).checked = preferences[name]));
-    }
-    this.#whenChanged("keep_mb", preferences.keep_mb, () => (byId("keep_mb").value = preferences.keep_mb));
-    this.#whenChanged("board", preferences.board, () => {
-      byId("board").value = preferences.board.join("\n");
-      setText(byId("board-count"), `${preferences.board.length} saved`);
-    });
+    for (const name of ["aloud", "game_by_questions", "tap", "record", "keep_mb"]) showSetting(byId(name), preferences[name]);
+    showSetting(byId("board"), preferences.board.join("\n"));
+    setText(byId("board-count"), `${preferences.board.length} saved`);
     this.#whenChanged("keys", Object.keys(keys.of), () => {
       byId("key-map").replaceChildren(...Object.entries(keys.of).map(([name, chosen]) => {
         const options = keys.all.map((value) => html("option", { value, selected: value === chosen }, capital(value)));
@@ -148,16 +148,13 @@ export class UsePage {
     byId("reset").hidden = byId("reset").disabled;
     setText(byId("chair-advice"), chair.advice);
     setText(byId("chair-problem"), chair.problem);
-    this.#whenChanged("chair", [chair.ports, chair.port, chair.drive, chosen], () => {
+    this.#whenChanged("ports", chair.ports, () => {
       byId("chair-port").replaceChildren(...chair.ports.map(([value, label]) => html("option", { value, selected: value === chair.port }, label)));
-      byId("chair-drive").value = chair.drive;
-      byId("chair-drive").disabled = !chair.can_steer;
-      byId("chair-brake").value = chosen.brake;
-      byId("chair-speed").value = chosen.speed;
-      byId("chair-speed").disabled = chosen.own_speed !== null && chair.port !== "simulated";
-      byId("chair-own_speed").value = chosen.own_speed ?? "";
-      byId("own-speed").hidden = byId("chair-sensors").parentNode.hidden = chair.port === "simulated";
-      byId("chair-sensors").checked = chosen.sensors;
     });
+    const settings = { ...chosen, port: chair.port, drive: chair.drive, own_speed: chosen.own_speed ?? "" };
+    for (const [name, value] of Object.entries(settings)) showSetting(byId(`chair-${name}`), value);
+    byId("chair-drive").disabled = !chair.can_steer;
+    byId("chair-speed").disabled = chosen.own_speed !== null && chair.port !== "simulated";
+    byId("own-speed").hidden = byId("chair-sensors").parentNode.hidden = chair.port === "simulated";
   }
 }
