@@ -9,7 +9,7 @@ from rolandic.decoding.online.artifacts import DECODED_BAND
 from rolandic.reporting.comparison_text import describe_scored_at
 from rolandic.training.evaluate.calibration import Calibration
 from rolandic.training.evaluate.figures import Figures, Switch
-from rolandic.training.evaluate.judgement import FOR_DRIVING, Judgement, judge
+from rolandic.training.evaluate.judgement import Judgement, judge
 
 ENOUGH_TRIALS = 40  # of each movement; accuracy gains little beyond it
 _MUCH_GATED = 0.1  # of the time; more artifact than this is worth telling the user
@@ -100,8 +100,8 @@ def _describe_rest(figures: Figures) -> str:
 def advice(calibration: Calibration) -> list[str]:
     """What the user can try to improve a weak calibration. Empty for a good one."""
     figures, cued = calibration.held_out, calibration.validation.cued
-    judgement = judge(figures)
-    if judgement.driving:
+    objection = judge(figures).objections.get("driving")
+    if objection is None:
         return []
     lines = []
     if not figures.previous and (each := figures.trials // len(cued.compared_classes)) < ENOUGH_TRIALS:
@@ -110,12 +110,12 @@ def advice(calibration: Calibration) -> list[str]:
         lines.append(f"These electrodes look bad: {short_list(noisy)}. Refit them, and watch them in `rolandic check`.")
     if figures.gated > _MUCH_GATED:
         lines.append(f"Artifacts spoilt {figures.gated:.0%} of the time. Sit still, and relax the jaw and face.")
-    if judgement.beyond_luck and figures.accuracy >= FOR_DRIVING.accuracy:
+    if objection.about not in ("luck", "accuracy"):
         if len(cued.commands) == 1:
             lines.append(
                 "The movement is told from rest, but not surely enough to act on. Relax fully, and record more."
             )
-        elif figures.hit >= FOR_DRIVING.hit and figures.hit < FOR_DRIVING.hits_per_wrong * figures.wrong:
+        elif objection.about == "wrong commands":
             lines.append("The movements are told apart well, but not at their start. Begin each one firmly.")
         elif figures.false_per_minute is None:
             lines.append("The movements are told apart well. Record rest as well, and commands can come more readily.")

@@ -17,6 +17,8 @@ from rolandic.sources.losses import LossTracker
 from rolandic.sources.profiles import PacketCounter
 from rolandic.sources.signal_check import SignalCheck
 from rolandic.sources.source import Chunk, Layout
+from rolandic.timeline.losses import StampedLoss
+from rolandic.timeline.scattered import ScatteredLossFinder
 
 RATE, COUNT = 250, 7500
 NAMES = ("C3", "C4", "Cz", "FC3", "FC4", "CP3", "CP4", "Fz")
@@ -130,6 +132,16 @@ def test_a_counter_and_the_decoder_draw_the_line_of_a_gap_at_the_same_length(cal
 def test_commands_wait_for_heavy_loss_but_not_for_what_the_decoder_fills_in(lost, is_heavy):
     kept = PLACES[~lost]
     assert any(chunk.heavy_loss for chunk in chunks_of(kept, kept / RATE, False, 16)) == is_heavy
+
+
+def test_the_decoder_fills_in_the_losses_that_the_others_count_as_scattered():
+    times = PLACES[~LOSSES["a fifth"]] / RATE
+    counted, (placed, _) = StampedLoss(RATE), ScatteredLossFinder(RATE).find(times)
+    counted.add(times[times < 2])  # the decoder first makes sure that it is not jitter
+    early = counted.scattered
+    counted.add(times[times >= 2])
+    assert counted.scattered - early == pytest.approx(placed[times >= 2].sum(), abs=3)
+    assert placed.sum() > 1000
 
 
 def test_a_pause_is_no_loss(tmp_path):

@@ -7,41 +7,11 @@ removes. Where the timestamps show the places, the samples are estimated from th
 import numpy as np
 
 from rolandic.dsp.arrays import Bools, Floats, Ints
-from rolandic.dsp.jit import kernel
-from rolandic.timeline.limits import LEAST_FILLED_SHARE, LONGEST_FILLED_RUN, PAUSE_SECONDS, UNDECODABLE_SHARE
+from rolandic.timeline.limits import LONGEST_FILLED_RUN
+from rolandic.timeline.scattered import ScatteredLossFinder
 
-_MEMORY_SECONDS = 8.0
-_FIRST_SECONDS = 1.0  # before which the loss is not known
 _NEIGHBOURS = 24  # real samples from which a lost one is estimated
 _MAINS_POWER = 30.0  # against the EEG's: raw hum is often the larger
-
-
-@kernel
-def _count_lost(times: Floats, rate: float, state: Floats, lost: Ints) -> int:
-    """Write how many samples to fill in before each one, and return their sum.
-
-    A step of a whole number of periods may be only jitter. So it counts as a loss while such steps are common, and
-    the stream as a whole is short of about as many samples.
-    """
-    previous, seen, skipped, short = state
-    total = 0
-    for index in range(len(times)):
-        periods = (times[index] - previous) * rate
-        previous = times[index]
-        lost[index] = 0
-        if not abs(periods) < PAUSE_SECONDS * rate:
-            continue
-        whole = int(periods + 0.5)
-        missing = whole - 1 if 1 < whole <= LONGEST_FILLED_RUN + 1 and abs(periods - whole) < 0.25 else 0
-        seen = min(seen + 1, _MEMORY_SECONDS * rate)
-        skipped += (missing - skipped) / seen
-        short += (periods - 1 - short) / seen
-        share = skipped / (1 + skipped)
-        if seen > _FIRST_SECONDS * rate and LEAST_FILLED_SHARE < share <= UNDECODABLE_SHARE and short > skipped / 4:
-            lost[index] = missing
-            total += missing
-    state[0], state[1], state[2], state[3] = previous, seen, skipped, short
-    return total
 
 
 def _autocovariance(seconds: Floats) -> Floats:
@@ -57,15 +27,14 @@ class SampleFiller:
 
     def __init__(self, rate: float, channels: int) -> None:
         self._rate = rate
-        self._state = np.array([np.nan, 0.0, 0.0, 0.0])
+        self._finder = ScatteredLossFinder(rate)
         self._samples = np.empty((channels, 0))  # the latest real ones, kept only while there is loss
         self._places = np.empty(0, dtype=np.int64)  # theirs in the filled stream
         self._covariance = _autocovariance(np.arange((LONGEST_FILLED_RUN + 1) * (_NEIGHBOURS + 1)) / rate)
 
     def fill(self, samples: Floats, times: Floats) -> tuple[Floats, Floats, Bools | None]:
         """The samples (channels, samples) and their times with the lost ones among them, and which are estimated."""
-        lost = np.empty(len(times), dtype=np.int64)
-        count = _count_lost(np.ascontiguousarray(times), self._rate, self._state, lost)
+        lost, count = self._finder.find(times)
         if not count and not len(self._places):
             return samples, times, None
         places = np.cumsum(lost + 1) - 1

@@ -83,6 +83,7 @@ def against_first(by_method: Floats, accuracies: Floats) -> list[AgainstBest]:
     pairs = list(combinations(range(len(by_method)), 2))
     paired = [mcnemar(by_method[a], by_method[b]) for a, b in pairs]
     ranked = [_mann_whitney(accuracies[a], accuracies[b]) for a, b in pairs]
+    paired_holm, ranked_holm = holm(paired), holm(ranked)
     tests = []
     for index, correct in enumerate(by_method[1:]):
         wins, losses = wins_and_losses(correct, by_method[0])
@@ -91,9 +92,9 @@ def against_first(by_method: Floats, accuracies: Floats) -> list[AgainstBest]:
                 wins=wins,
                 losses=losses,
                 mcnemar_p=paired[index],
-                mcnemar_holm=holm(paired)[index],
+                mcnemar_holm=paired_holm[index],
                 mann_whitney_p=ranked[index],
-                mann_whitney_holm=holm(ranked)[index],
+                mann_whitney_holm=ranked_holm[index],
             )
         )
     return tests
