@@ -7,10 +7,17 @@ from rolandic.transport.messages import Message
 
 REBUILDING_SECONDS = 0.75  # after an artifact or a warm-up the evidence has faded, so no command is not yet rest
 SEPARATE_SECONDS = 0.3  # of rest; a command that returns after less is the same one, wavering
-CONFIRMING_SECONDS = 2.5  # longer than most false commands
+CONFIRMING_SECONDS = 2.5  # longer than most false commands stay sure
 LONGEST_COMMAND_SECONDS = 15.0  # of one class; more is likelier a slipped electrode or a drift than a wish
 LONGEST_UNRESTED_SECONDS = 28.0  # of classes in turn
 PAUSE_SECONDS = 1.0  # after which those times start again
+
+
+def is_sure(message: Message) -> bool:
+    """Whether the message's command has the evidence that begins one. It is held on less, where false ones linger."""
+    if message.command and message.evidence and message.threshold:
+        return message.evidence.get(message.command, 1.0) >= message.threshold
+    return bool(message.command)
 
 
 class _Stretch:
@@ -44,7 +51,7 @@ class CommandWatch:
     count : int
         Commands that began after real rest.
     confirmed : bool
-        The newest message holds a command that has lasted, or that is the second of a pair.
+        The newest message holds a command that has stayed sure, or that is the second of a pair.
     """
 
     def __init__(self, pair_seconds: float) -> None:
@@ -54,7 +61,7 @@ class CommandWatch:
         self._any_class = _Stretch(LONGEST_UNRESTED_SECONDS)
         self._classes: defaultdict[str, _Stretch] = defaultdict(lambda: _Stretch(LONGEST_COMMAND_SECONDS))
         self._moving_clock = 0.0  # seconds in the states in which a chair may move
-        self._held = 0.0
+        self._sure_seconds = 0.0
         self._paired = False
         self._rebuilt_at = -math.inf
         self._commanded_at = -math.inf
@@ -76,17 +83,17 @@ class CommandWatch:
             for name, stretch in self._classes.items():
                 stretch.absent_for += seconds * (name != message.command)
             if message.command:
-                self._note_command(message.command, now, seconds)
+                self._note_command(message.command, now, seconds if is_sure(message) else 0.0)
             else:
                 self._any_class.absent_for += seconds
 
-    def _note_command(self, name: str, now: float, seconds: float) -> None:
+    def _note_command(self, name: str, now: float, sure_seconds: float) -> None:
         if self._any_class.absent_for >= SEPARATE_SECONDS:
             self.count += 1
-            self._held = 0.0
+            self._sure_seconds = 0.0
             self._paired = now - self._commanded_at < self._pair_seconds
-        self._held += seconds
+        self._sure_seconds += sure_seconds
         self._commanded_at = now
         self._classes[name].go_on(self._moving_clock)
         self._any_class.go_on(self._moving_clock)
-        self.confirmed = not self.endless and (self._paired or self._held > CONFIRMING_SECONDS)
+        self.confirmed = not self.endless and (self._paired or self._sure_seconds > CONFIRMING_SECONDS)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from rolandic.bridges.command_watch import CONFIRMING_SECONDS
+from rolandic.bridges.command_watch import CONFIRMING_SECONDS, is_sure
 from rolandic.bridges.motion import MOTIONS, STILL, Limits, Motion, assign_motions
 from rolandic.bridges.scanning import Scanner
 from rolandic.transport.messages import Message
@@ -18,11 +18,12 @@ DriveMode = Literal["hold", "cruise", "scan"]
 ROLL_SECONDS = 4.7  # after the last sign of intent: with braking and a frame's delay, the chair stands within 5 s
 SLOWING_SECONDS = 0.5  # the end of a roll, over which the speed falls to nothing
 CREEP_SPEED = 0.15  # m/s, at which the last of a set distance is covered
-# A roll is gentle and short until a second command, or one that lasts longer than false ones do, confirms it.
+# A roll is gentle and short until a second command, or one that stays sure for longer than false ones do, confirms it.
 GENTLE_SPEED = 0.7  # share of the speed limit
 GENTLE_METRES = 0.7
-# It takes less to keep a chair rolling than to start it: a movement's evidence above this share of the threshold, and
-# above that of all other classes together, still counts as intent for a while after a command.
+RESUMING_SECONDS = 10.0  # after a confirmed roll's last command, another resumes it: real commands come far apart
+# It takes less to keep a confirmed roll going than to start it: a movement's evidence above this share of the
+# threshold, and above that of all other classes together, still counts as intent for a while after a command.
 ROLLING_THRESHOLD = 0.6
 ROLLING_THRESHOLD_SECONDS = 5.0
 # The turn follows the evidence for right less that for left, in units of the threshold.
@@ -94,8 +95,8 @@ class Cruise:
         if held is not None:
             self._note_command(moment)
             self._fastest = held.speed or _fastest_of(motions)
-        elif self._is_rolling(moment.now) and moment.now - self._commanded_at < ROLLING_THRESHOLD_SECONDS:
-            self._intended_at = moment.now if _shows_intent(message, motions) else self._intended_at
+        elif self._heeds_weak_evidence(moment.now) and _shows_intent(message, motions):
+            self._intended_at = moment.now
         self._metres += abs(moment.motion.speed) * self._limits.top_speed * moment.seconds
         if not self._is_rolling(moment.now):
             return STILL
@@ -122,17 +123,21 @@ class Cruise:
     def _is_rolling(self, now: float) -> bool:
         return now - self._intended_at < ROLL_SECONDS
 
+    def _heeds_weak_evidence(self, now: float) -> bool:
+        return self._confirmed and self._is_rolling(now) and now - self._commanded_at < ROLLING_THRESHOLD_SECONDS
+
     def _begin_roll(self) -> None:
         self._confirmed = False
         self._metres = 0.0
-        self._commanded_seconds = 0.0
+        self._sure_seconds = 0.0
 
     def _note_command(self, moment: Moment) -> None:
-        if not self._is_rolling(moment.now):
+        resumes = self._confirmed and moment.now - self._commanded_at < RESUMING_SECONDS
+        if not (resumes or self._is_rolling(moment.now)):
             self._begin_roll()
         else:
-            self._commanded_seconds += moment.seconds
-            self._confirmed |= moment.commands != self._commands or self._commanded_seconds > CONFIRMING_SECONDS
+            self._sure_seconds += moment.seconds if is_sure(moment.message) else 0.0
+            self._confirmed |= moment.commands != self._commands or self._sure_seconds > CONFIRMING_SECONDS
         self._commanded_at = self._intended_at = moment.now
         self._commands = moment.commands
         self._way_out_at = moment.now + ROLL_SECONDS + WAY_OUT_SECONDS

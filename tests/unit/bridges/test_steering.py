@@ -41,6 +41,45 @@ def test_one_false_command_moves_the_chair_less_than_a_metre(seconds, command, l
         assert 0.2 < ride.metres < 1
 
 
+def test_a_command_that_lingers_below_the_threshold_confirms_nothing():
+    ride = Ride("cruise")
+    for _ in range(4):
+        ride.metres = 0.0
+        ride.go(1, "feet")
+        ride.go(4, "feet", evidence={"feet": 0.55, "rest": 0.45})
+        ride.go(21)
+        assert 0.2 < ride.metres < 0.75
+    assert "warning" in ride.pilot.tones
+
+
+def test_weak_evidence_does_not_keep_a_false_roll_open_for_a_second_command():
+    ride = Ride("cruise")
+    ride.go(0.5, "feet")
+    ride.go(6, evidence={"feet": 0.59, "rest": 0.41})
+    ride.go(0.5, "feet")
+    ride.go(6)
+    assert ride.metres < 1.5
+
+
+@pytest.mark.parametrize(("pause", "speed"), [(9.5, 300), (10.5, 210)])
+def test_a_confirmed_roll_resumes_at_full_speed_only_soon_after_its_last_command(pause, speed):
+    ride = cruising()
+    assert ride.go(pause) == ("D", 0, 0)
+    ride.outputs.clear()
+    ride.go(2, "feet")
+    assert max(speed for *_, speed, _ in ride.outputs) == speed
+
+
+def test_a_roll_that_the_rider_stopped_does_not_resume():
+    ride = cruising(motions={"feet": MOTIONS["forward"], "left": MOTIONS["stop"]})
+    ride.go(1, "left")
+    ride.go(1)
+    ride.metres = 0.0
+    ride.go(0.5, "feet")
+    ride.go(6)
+    assert 0.2 < ride.metres < 0.75
+
+
 def test_a_wavering_command_does_not_confirm_itself_but_a_second_one_does():
     ride = Ride("cruise")
     for command, seconds in [("left", 0.5), (None, 0.1), ("left", 0.5), (None, 2)]:

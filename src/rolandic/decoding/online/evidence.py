@@ -24,10 +24,10 @@ RELEASE_ODDS_WITHOUT_REST = 0.85  # the evidence need not fall far when a moveme
 
 # Rest's level follows the lead, by an error that is clipped to these deviations. So it falls quickly and rises slowly.
 LEVEL_SECONDS, LEVEL_FALL, LEVEL_RISE = 10.0, 3.0, 0.3
-STRONG_DEVIATIONS = 2.5  # where imagery lies further from rest than this, the level may rise in proportion
+STRONG_DEVIATIONS = 2.5  # imagery further from rest than this is strong, and the level may rise in proportion
 LIKELY_CHOICE = 0.6  # a high lead that favours no movement by this much is likelier drift than imagery
 LONG_SECONDS = 3.5  # above the onset: a person who does this is steering, and the lead's rise is no drift
-CLEAR_ONSETS = 1.15  # a command with this lead shows the same, if the person's imagery usually has more
+CLEAR_ONSETS = 1.15  # a command with this lead shows the same, if the person's signal is strong
 STEERING_SECONDS, STEERING_RISE = 60.0, 0.1  # for that long, rest's level then rises at this share of its pace
 LONGEST_SECONDS = 30.0  # a command that lasts longer is taken for drift, and its lead becomes rest's level
 
@@ -111,7 +111,7 @@ def _follow_rest(rule: _Rule, now: np.void, choice: float, adaptation_rate: floa
     now["sure_seconds"] = now["sure_seconds"] + _HOP if holding and now["lead"] > rule.onset else 0.0
     separation = rule.imagery_lead - rule.rest_lead
     # A movement ends, and a step in the rhythms does not. So a clear command counts once the lead is back at rest.
-    is_clear = holding and CLEAR_ONSETS * rule.onset < min(now["lead"], separation)
+    is_clear = holding and separation > STRONG_DEVIATIONS * rule.deviation and now["lead"] > CLEAR_ONSETS * rule.onset
     at_rest = now["lead"] < rule.deviation
     steers = (now["was_clear"] and at_rest) or now["sure_seconds"] > LONG_SECONDS
     now["was_clear"] = is_clear or (now["was_clear"] and not at_rest)

@@ -14,7 +14,7 @@ SENSITIVITY_STEP = 1.5  # in the odds of the threshold
 # The false commands a minute that Rice's formula gives at no deviation. Of several movements, some fail "which?".
 _CROSSINGS_OF_ONE, _CROSSINGS_OF_SEVERAL = 7.5, 5.6
 _LEAST_BUDGET, _LEAST_DEVIATIONS = 0.01, 1.0  # bound the formula at both ends
-_SHARE_OF_IMAGERY = 0.65  # a strong signal loses few hits by going this far towards imagery, and gains stillness
+_SHARE_OF_IMAGERY = 2 / 3  # a strong signal loses few hits by going this far towards imagery, and gains stillness
 
 
 class LeadStatistics(BaseModel):

@@ -70,6 +70,12 @@ def test_after_a_clear_command_imagery_that_falls_short_is_not_taken_for_rest():
     assert held((REST, 40, OK), *trying)[-1] == NO_COMMAND
 
 
+def test_a_command_from_a_weak_signal_is_never_clear_enough_to_hold_rests_level_down():
+    weak = SETTING.model_copy(update={"lead": LEAD.model_copy(update={"imagery": 0.4})})
+    commands = held((LEFT, 24, OK), (REST, 16, OK), (window(1.8), 16 * 50, OK), (window(3), 30, OK), setting=weak)
+    assert (commands[23], commands[-1]) == (0, NO_COMMAND)
+
+
 def test_a_slow_swell_is_followed_and_imagery_still_stands_out_of_it():
     swell = [(window(lead), 16, OK) for lead in np.linspace(0, 3, 120)]
     commands = held(*swell, (window(3), 960, OK), (window(7), 30, OK))
@@ -116,4 +122,4 @@ def test_the_onset_follows_the_budget_and_is_never_far_below_a_strong_signal():
     onsets = [weak.onset_for(budget, 1) for budget in (0, 0.2, 1, 3)]
     assert onsets == sorted(set(onsets), reverse=True)
     assert onsets[2] == pytest.approx(2.01, abs=0.01)
-    assert strong.onset_for(1, 1) == pytest.approx(6.5)
+    assert strong.onset_for(1, 1) == pytest.approx(10 * 2 / 3)
