@@ -11,10 +11,13 @@ from markdown.preprocessors import Preprocessor
 from public_interface import DOCUMENTED_MEMBERS, PUBLIC_NAMES
 from pydantic import TypeAdapter
 
+from rolandic.cli.commands import ask
 from rolandic.cli.main import build_app
 from rolandic.recordings.summary import RecordingSummary
 from rolandic.reporting.calibration_summary import CalibrationSummary
+from rolandic.routine.progress import Progress
 from rolandic.service.status import ServiceStatus
+from rolandic.sources.devices import Devices
 from rolandic.sources.signal_check import CheckResult
 from rolandic.training.compare.summary import ComparisonSummary
 from rolandic.training.evaluate.figures import Evaluation, Figures
@@ -22,6 +25,8 @@ from rolandic.transport.messages import Message
 
 JSON_RECORDS = {
     "Message": Message,
+    "devices": Devices,
+    "progress": Progress,
     "status": ServiceStatus,
     "check": CheckResult,
     "inspect": RecordingSummary,
@@ -54,6 +59,8 @@ def json_reference() -> Iterator[str]:
         schema = TypeAdapter(record).json_schema(mode="serialization")
         inner |= schema.get("$defs", {})
         yield from _record_table(f"## {title}", schema)
+    asked = {name: field for name, field in inner["QuestionStatus"]["properties"].items() if name in ask.JSON_FIELDS}
+    yield from _record_table("## ask", {"description": "What `rolandic ask --json` prints.", "properties": asked})
     yield from ("## Records within them", "")
     for title, schema in sorted(inner.items()):
         yield from _record_table(f"### {title}", schema)

@@ -4,7 +4,10 @@ import ast
 import re
 from pathlib import Path
 
+import typer
 from manual import json_reference
+
+from rolandic.cli.main import build_app
 
 ROOT = Path(__file__).parents[2]
 
@@ -24,3 +27,10 @@ def test_the_json_reference_describes_every_field_and_the_records_within():
     lines = list(json_reference())
     assert "| `against_best` | [AgainstBest](#againstbest) or null | Null for the best. |" in lines
     assert "### AgainstBest" in lines and any(line.startswith("| `beliefs` |") for line in lines)
+
+
+def test_every_command_that_prints_json_is_in_the_reference():
+    commands = typer.main.get_command(build_app()).commands
+    printing = {name for name, command in commands.items() if any("--json" in one.opts for one in command.params)}
+    described = {line.removeprefix("## ") for line in json_reference()}
+    assert printing - described == {"listen", "replay"}  # which print Messages

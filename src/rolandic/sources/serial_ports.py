@@ -5,7 +5,9 @@ import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 USB_SERIAL = Path("/sys/bus/usb-serial/devices")
 _FTDI_DEVICES = r"SYSTEM\CurrentControlSet\Enum\FTDIBUS"
@@ -17,10 +19,10 @@ _DONGLES = {(0x0403, 0x6015): "cyton", (0x2458, 0x0001): "ganglion"}
 class SerialPort:
     """A port, the profile that its USB chip suggests, and what is wrong with it."""
 
-    port: str
-    description: str
-    profile: str | None
-    advice: list[str]
+    port: Annotated[str, Field(description="For `--port`.")]
+    description: Annotated[str, Field(description="The system's, if it has one.")]
+    profile: Annotated[str | None, Field(description="A guess for `--device`.")]
+    advice: Annotated[list[str], Field(description="A sentence for each fault.")]
 
 
 def comports() -> list[Any]:

@@ -12,6 +12,7 @@ from rolandic.cli.terminal.questions import PromptPrinter
 from rolandic.transport.messages import DEFAULT_ADDRESS, OUTCOMES_IN_WORDS
 
 UNANSWERED, INTERRUPTED = 3, 4  # exit statuses
+JSON_FIELDS = {"text", "options", "outcome", "answer", "beliefs", "round"}  # of the ended QuestionStatus
 
 
 def command(
@@ -45,7 +46,7 @@ def command(
     ended = prompts.latest
     assert ended and ended.outcome
     if as_json:
-        print(json.dumps(ended.model_dump(include={"text", "options", "outcome", "answer", "beliefs", "round"})))
+        print(json.dumps(ended.model_dump(include=JSON_FIELDS)))
     elif answer is not None:
         print(answer)
     if answer is None:
