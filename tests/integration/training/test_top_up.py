@@ -47,6 +47,17 @@ def test_it_learns_what_has_changed(method, accuracy):
     assert rolandic.evaluate(result.model, [later])["accuracy"] > accuracy
 
 
+def test_a_second_top_up_keeps_what_the_first_learnt(old):
+    first = rolandic.calibrate([swapped(day(1, 12))], start_from=old).model
+    second = rolandic.calibrate([swapped(day(2))], start_from=first).model
+    assert rolandic.evaluate(second, [swapped(day(2, 8, take=1))])["accuracy"] > 0.75
+
+
+def test_a_few_trials_of_noise_do_not_undo_the_earlier_days(old):
+    model = rolandic.calibrate([day(1, difficulty=1)], start_from=old).model
+    assert rolandic.evaluate(model, [day(1, 8, take=1)])["accuracy"] > 0.9
+
+
 def test_a_classifier_that_is_not_linear_is_corrected_too():
     first = rolandic.calibrate([day(0, 8)], method="bank-src").model
     model = rolandic.calibrate([swapped(day(1, 12))], start_from=first).model
