@@ -155,6 +155,16 @@ def test_brainvision_that_was_renamed_and_saved_by_an_editor(tmp_path, encoding,
     assert cues(recording) == [(1.0, "Füße", 2.0)]
 
 
+def test_brainvision_with_a_note_on_top_and_settings_typed_in_lower_case(tmp_path):
+    path = files.write_with_mne(tmp_path / "a.vhdr")
+    text = path.read_text("utf-8")
+    for keyword in ("=BINARY", "=MULTIPLEXED", "=IEEE_FLOAT_32"):
+        assert keyword in text
+        text = text.replace(keyword, keyword.lower())
+    path.write_text(f"; Zoë, day 2\n\n# cap too loose\n{text}", "utf-8")
+    np.testing.assert_allclose(read_recording(path).signal, SIGNAL, atol=0.01)
+
+
 def test_epoched_eeglab_is_refused(tmp_path):
     mne.make_fixed_length_epochs(files.mne_raw(), preload=True, verbose="error").export(tmp_path / "a.set")
     with pytest.raises(RolandicError, match="epochs"):

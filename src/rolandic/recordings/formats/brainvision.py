@@ -20,6 +20,8 @@ from rolandic.recordings.options import ReadOptions
 
 _MAX_BYTES = 100_000_000
 _PLAIN_ASCII = string.printable.replace("%", "")
+_LEADING_COMMENTS = re.compile(r"\A(?:\s*[;#].*\n)*\s*")
+_KEYWORD_SETTINGS = ("DataFormat", "DataOrientation", "BinaryFormat")  # whose values MNE knows only in capitals
 # Type, description, position, length, channel and date.
 _NEW_SEGMENT = re.compile(r"^\s*Mk\d+ *= *New Segment *,[^,\n]*, *(\d+)(?:,[^,\n]*,[^,\n]*, *(\d{20}))?", re.I | re.M)
 
@@ -28,6 +30,9 @@ def read(path: Path, options: ReadOptions) -> Contents:
     header = header_beside(path, ".vhdr")
     notes: list[str] = []
     text = _as_utf8(header, notes)
+    for key in _KEYWORD_SETTINGS:
+        if setting := _line_of(key).search(text):
+            text = _with_value(text, key, setting[1].strip().upper())
     # MNE allocates for the channels that are claimed before it sees which are there.
     for claim in re.findall(r"NumberOfChannels\s*[=:]\s*\+?(\d+)", text, re.IGNORECASE):
         limits.check_shape(int(claim))
@@ -87,7 +92,8 @@ def _with_value(text: str, key: str, value: str) -> str:
 
 def _as_utf8(path: Path, notes: list[str]) -> str:
     limits.check_bytes(path.stat().st_size, _MAX_BYTES)
-    return _with_value(decode_text(path.read_bytes(), notes).lstrip(), "Codepage", "UTF-8")
+    text = _LEADING_COMMENTS.sub("", decode_text(path.read_bytes(), notes))  # the first line must name the format
+    return _with_value(text, "Codepage", "UTF-8")
 
 
 def _part(header: Path, text: str, key: str, suffix: str) -> Path | None:
