@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/rolandic demo $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 test-unit: .venv/installed-dev
 	$(BIN)/pytest -n 2 tests/unit $(ARGS)

@@ -31,7 +31,7 @@ from rolandic.service.config import Config
 from rolandic.sources.choice import SourceSpec
 from rolandic.sources.signal_check import Findings, SignalCheck
 from rolandic.sources.source import Chunk, Layout, Source
-from rolandic.transport.ports import free_address, free_port
+from rolandic.transport.ports import free_port, private_address
 
 if TYPE_CHECKING:
     from rolandic.routine.uses.session import UseSession
@@ -41,7 +41,6 @@ _USE_SECONDS = 0.02  # the longest wait for a message during use
 _ALARM_SECONDS = 1.5  # between the tones of a call for help
 _RETRY_SECONDS = 1.0
 _ABANDONED_SECONDS = 300.0  # a block that waits this long is ended, so that a forgotten page does not fill the disk
-_PRIVATE_PORTS = 25555  # far from the ports at which someone else's bridge would listen
 
 
 class StageDisplay(Protocol):
@@ -77,7 +76,8 @@ class Runner:
         self._routine, self._folder, self._source = routine, folder, source
         self._spec, self._config, self._stop, self._report = spec, config, stop, report
         self._simulated = source if isinstance(source, SimulatedSource) else None
-        self._requests: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        # Not a SimpleQueue: that waits for ever if a signal's handler outlasts its timeout.
+        self._requests: queue.Queue[Callable[[], None]] = queue.Queue()
         self._reader: SourceReader | None = None
         self._findings: Findings | None = None
         self._saved = routine.journal.model_dump_json()
@@ -221,10 +221,10 @@ class Runner:
         """At an address of its own, and with none of the outputs, so that nothing real hears these commands."""
         from rolandic.service.service import Service
 
-        routine, turn = self._routine, self._routine.turn
-        address, ending = free_address(_PRIVATE_PORTS), threading.Event()
+        routine, turn, model = self._routine, self._routine.turn, self._model_for_service()
+        address, ending = private_address(), threading.Event()
         config = Config(publish=address, sensitivity=self._config.sensitivity)
-        service = Service(self._model_for_service(), self._source, config, ending)
+        service = Service(model, self._source, config, ending)
 
         def on_course(seconds: float) -> None:
             self._requests.put(lambda: routine.note_course(seconds))
@@ -238,11 +238,10 @@ class Runner:
     def _use(self, display: StageDisplay) -> None:
         from rolandic.routine.uses.session import UseSession
 
-        turn, address, ending = self._routine.turn, free_address(_PRIVATE_PORTS), threading.Event()
-        config = self._config
+        turn, model, config = self._routine.turn, self._model_for_service(), self._config
+        address, ending = private_address(), threading.Event()
         if config.websocket is None:  # the game needs one
             config = config.model_copy(update={"websocket": free_port()})
-        model = self._model_for_service()
         session = UseSession(self._routine, self._folder, model, self._source, config, ending, address, self._user)
         with (
             self._serving(session.service.run, ending, address) as running,

@@ -1,9 +1,13 @@
 import contextlib
 import datetime
 import shutil
+import signal
+import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from commands import wait_until
 from drill.ports import free_address
 
@@ -14,6 +18,7 @@ from rolandic.routine.simulated import SimulatedSource
 from rolandic.routine.stages import Routine
 from rolandic.service.config import Config
 from rolandic.simulation.subject import Traits
+from rolandic.transport.ports import private_address
 
 DATE = datetime.date(2026, 3, 2)
 
@@ -31,6 +36,36 @@ class LooseLead(SimulatedSource):
         chunk = super().read(timeout, wanted)
         chunk.samples[-1] = 0
         return chunk
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="signals do not interrupt a wait there")
+def test_a_signal_ends_the_routine_though_its_handler_outlasts_the_wait(tmp_path):
+    folder, stop = PersonFolder("Ana", tmp_path), threading.Event()
+    routine = Routine(Journal(name="Ana"), lambda: DATE)
+    runner = Runner(routine, folder, SimulatedSource(Traits(), 0), None, Config(), stop, print)
+    ended, was_woken = threading.Event(), threading.Event()
+
+    def interrupt():
+        wait_until(lambda: runner.view.get("signal"))
+        time.sleep(0.05)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
+        if not ended.wait(20):
+            was_woken.set()
+            runner.ask(-1, "")
+
+    earlier = signal.signal(signal.SIGUSR1, lambda *_: (time.sleep(0.5), stop.set()))  # as slow as on a busy computer
+    try:
+        with folder.in_use(), ThreadPoolExecutor(1) as pool:
+            pool.submit(interrupt)
+            runner.run(FinishedCourse())
+            ended.set()
+    finally:
+        signal.signal(signal.SIGUSR1, earlier)
+    assert not was_woken.is_set()
+
+
+def test_routines_that_start_together_seldom_choose_the_same_private_address():
+    assert len({private_address() for _ in range(10)}) > 5
 
 
 def test_practice_times_and_bad_electrodes_are_saved_as_they_come(tmp_path, model_path):
