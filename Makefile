@@ -7,8 +7,9 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/rolandic demo $(ARGS)
 
+# Three workers for two cores, since the live tests mostly wait. In file order, the short unit tests fill the end.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-unit: .venv/installed-dev
 	$(BIN)/pytest -n 2 tests/unit $(ARGS)
