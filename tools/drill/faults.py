@@ -21,6 +21,7 @@ _PERSISTS_SECONDS = 0.6
 _SHORTEST_FAULT = 1.0
 _PATIENCE_SECONDS = 60.0
 _EARLY_SECONDS = 0.05  # the bridge hears a command begin a moment before or after the drill does
+_HEARING_SECONDS = 0.5  # on a busy computer, the drill may hear a command this much later than the bridge
 _TURNS = {"left": -1, "right": 1}
 
 
@@ -144,7 +145,12 @@ def _one_round(rig: Rig, name: str, seconds: float, side: str, other: str) -> Ou
 
     changes = list(itertools.dropwhile(lambda change: change.moving, rig.chair.history[held:]))
     stopped = changes[0].time if changes else math.inf
-    stale = any(change.turn * _TURNS[side] > 0 or (change.moving and change.time < asked) for change in changes)
+    if rig.drive == "scan":  # where a late command picks a turn to either side, so only its time shows a stale one
+        commanded = (at for at, message in rig.subscriber.messages[heard:] if message["command"] == other)
+        free_from = max(asked, next(commanded, math.inf) - _HEARING_SECONDS)
+        stale = any(change.moving and change.time < free_from for change in changes)
+    else:
+        stale = any(change.turn * _TURNS[side] > 0 or (change.moving and change.time < asked) for change in changes)
     if fault.service_sees_it:
         later = (message for at, message in rig.subscriber.messages[heard:] if at > began + _SHORTEST_FAULT)
         stale |= any(message["command"] == side for message in later)

@@ -67,7 +67,7 @@ class Rig:
     def start_service(self) -> None:
         source = ("--device", "cyton", "--port", str(self._port)) if self._serial else ("--lsl", self._stream)
         # Less sensitive than usual, because here an ordinary false command would count as a stale one.
-        options = ("--model", str(self._model), "--publish", self._address, "--sensitivity", "-3")
+        options = ("--model", str(self._model), "--publish", self._address, "--sensitivity", "-2")
         self.service = self._start(*ROLANDIC, "run", *source, *options)
 
     def use_bridge(self, drive: str, options: tuple[str, ...]) -> None:
