@@ -6,6 +6,8 @@ import sys
 import time
 import uuid
 
+from rolandic.sources.source import SourceError
+
 
 def rolandic(*words, timeout=180, **options):
     command = [sys.executable, "-m", "rolandic", *map(str, words)]
@@ -39,6 +41,16 @@ def wait_until(condition, timeout=60):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.005)
     return value
+
+
+def open_when_found(source):
+    """The source's layout. One search can miss a stream that is only just starting, or on a busy computer."""
+
+    def try_to_open():
+        with contextlib.suppress(SourceError):
+            return source.open()
+
+    return wait_until(try_to_open)
 
 
 def unique_name():

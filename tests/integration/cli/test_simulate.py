@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from commands import assert_refused, rolandic, started, unique_name, wait_until
+from commands import assert_refused, open_when_found, rolandic, started, unique_name, wait_until
 
 from rolandic.recordings.reading import ReadOptions, read_recording
 from rolandic.simulation.scripted_run import ScriptedRun, cue_script
@@ -20,7 +20,7 @@ def test_the_person_streams_with_labels_and_listens_for_cues():
     cues, source = MarkerOutlet(f"{name}-cues"), LslSource(name)
     with started("simulate", "--name", name, "--channels", 17, "--rate", 500, "--follow", f"{name}-cues"):
         wait_until(lambda: cues.has_readers)
-        layout, chunk = source.open(), source.read(60, 100)
+        layout, chunk = open_when_found(source), source.read(60, 100)
         source.close()
     assert (layout.rate, layout.channels[0], layout.channels[-1]) == (500, "C3", "E17")
     np.testing.assert_allclose(np.diff(chunk.times), 0.002, atol=1e-6)

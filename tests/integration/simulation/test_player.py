@@ -2,7 +2,7 @@ import contextlib
 
 import numpy as np
 import pytest
-from commands import unique_name, wait_until
+from commands import open_when_found, unique_name, wait_until
 
 from rolandic.simulation import player as player_module
 from rolandic.simulation.player import Player
@@ -17,7 +17,7 @@ def test_a_looped_recording_runs_on_and_a_late_reader_still_gets_its_first_cue(m
     recording, name = act_out(SimulatedSubject(Traits()), [("left", 0.2)]), unique_name()
     with Player(Layout(name, 250.0, recording.channels), exact=True) as player:
         with contextlib.closing(LslSource(name)) as source:
-            source.open()
+            open_when_found(source)
             player.replay(recording, seconds=0.398, loop=True)
             chunk = source.read(30, 100)
         with contextlib.closing(MarkerInlet(f"{name}-markers")) as cues:
